@@ -1,0 +1,1 @@
+//! Turning bytes into letters of a large alphabet, and back.

@@ -1,0 +1,19 @@
+//! Bounds on the working memory of one block, beyond the block's own bytes and its payload.
+
+use super::Method;
+
+pub fn encoder_memory(method: Method, block_len: usize) -> usize {
+    match method {
+        Method::Stored => 0,
+        Method::Plain | Method::Huffman | Method::Stream => 10 * block_len + (16 << 20),
+        Method::Sort | Method::Mix => 11 * block_len + (16 << 20),
+    }
+}
+
+pub fn decoder_memory(method: Method, block_len: usize) -> usize {
+    match method {
+        Method::Stored => 0,
+        Method::Plain | Method::Huffman | Method::Stream => 7 * block_len + (16 << 20),
+        Method::Sort | Method::Mix => 11 * block_len + (16 << 20),
+    }
+}

@@ -1,0 +1,102 @@
+//! What a caller can choose, and what each level means.
+
+use std::ops::RangeInclusive;
+
+use crate::coder::{Delta, GroupSizes};
+
+/// The most original bytes in one block.
+pub const MAX_BLOCK_SIZE: usize = 64 << 20;
+pub const LEVELS: RangeInclusive<u8> = 1..=9;
+pub const DEFAULT_LEVEL: u8 = 6;
+pub const WINDOWS: RangeInclusive<u32> = 16..=1 << 20;
+
+/// How a block is coded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// The bytes as they are. Every method falls back to this where coding does not pay.
+    Stored,
+    /// The paper's adaptive arithmetic code and nothing else.
+    Plain,
+    /// Repeats, then the grouped Huffman code: levels 1 to 3.
+    Huffman,
+    /// Repeats, then the grouped arithmetic code: levels 4 to 6.
+    Stream,
+    /// Block sorting, then recent letters and grouped ranks: levels 7 and 8.
+    Sort,
+    /// As `Sort`, with mixed predictions: level 9.
+    Mix,
+}
+
+impl Method {
+    pub(crate) fn of_level(level: u8) -> Self {
+        match level {
+            ..=3 => Self::Huffman,
+            4..=6 => Self::Stream,
+            7..=8 => Self::Sort,
+            _ => Self::Mix,
+        }
+    }
+
+    /// The level that a method runs at when none is given. `Plain` and `Stored` have no levels.
+    pub(crate) fn default_level(self) -> u8 {
+        match self {
+            Self::Huffman => 1,
+            Self::Stored | Self::Plain | Self::Stream => DEFAULT_LEVEL,
+            Self::Sort => 7,
+            Self::Mix => 9,
+        }
+    }
+
+    /// `None` where the method has no window.
+    pub(crate) fn default_window(self) -> Option<u32> {
+        match self {
+            Self::Stored | Self::Huffman => None,
+            Self::Plain | Self::Stream | Self::Sort | Self::Mix => Some(1 << 15),
+        }
+    }
+}
+
+pub fn default_block_size(level: u8) -> usize {
+    match level {
+        ..=6 => 8 << 20,
+        7 => 16 << 20,
+        _ => 32 << 20,
+    }
+}
+
+/// What the letters of a block are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Alphabet {
+    /// Chosen for each block from a sample of it.
+    #[default]
+    Auto,
+    /// Bytes.
+    Bytes,
+    /// 16-bit units, low byte first.
+    Utf16Le,
+    /// 16-bit units, high byte first.
+    Utf16Be,
+    /// Words and characters, from a dictionary that is stored with the block.
+    Words,
+}
+
+/// What a decoder must know of the encoder's choices.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Coding {
+    pub delta: Delta,
+    pub group_sizes: GroupSizes,
+    /// Within [`WINDOWS`].
+    pub window: u32,
+}
+
+/// Everything that decides the bytes of a coded block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Settings {
+    pub method: Method,
+    /// One of the method's own levels.
+    pub level: u8,
+    pub alphabet: Alphabet,
+    pub coding: Coding,
+}

@@ -1,0 +1,4 @@
+//! Reversible rearrangements of letters that expose their redundancy.
+
+pub mod repeats;
+pub mod sort;

@@ -1,0 +1,1 @@
+//! LZ77 over letters.

@@ -1,0 +1,1 @@
+//! The Burrows-Wheeler transform of letters, and its inverse.
