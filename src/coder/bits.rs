@@ -1,0 +1,142 @@
+//! Raw bits, packed from the low end of each byte.
+
+/// Output that is written a whole word at a time, of which only a part may be kept.
+#[derive(Default)]
+pub struct Spool {
+    bytes: Vec<u8>,
+    len: usize,
+}
+
+impl Spool {
+    /// Writing always and keeping sometimes saves a branch that no predictor can learn.
+    #[inline(always)]
+    pub fn write<const N: usize>(&mut self, word: [u8; N], keep: usize) {
+        match self.bytes.get_mut(self.len..self.len.wrapping_add(N)) {
+            Some(room) => room.copy_from_slice(&word),
+            // By value, so that no pointer to `self` escapes and it can live in registers.
+            None => self.bytes = grown(std::mem::take(&mut self.bytes), self.len, word),
+        }
+        self.len += keep;
+    }
+
+    #[inline(always)]
+    pub fn written(&mut self) -> &mut [u8] {
+        &mut self.bytes[..self.len]
+    }
+
+    /// Readers see zeros behind the end, so trailing zeros are left out.
+    #[inline(always)]
+    pub fn finish(mut self) -> Vec<u8> {
+        let last = self.written().iter().rposition(|&byte| byte != 0);
+        self.bytes.truncate(last.map_or(0, |last| last + 1));
+        self.bytes
+    }
+}
+
+#[cold]
+fn grown<const N: usize>(mut bytes: Vec<u8>, len: usize, word: [u8; N]) -> Vec<u8> {
+    bytes.resize(len + len.clamp(1 << 10, 1 << 16), 0);
+    bytes[len..len + N].copy_from_slice(&word);
+    bytes
+}
+
+/// The `N` bytes at `offset`, with zeros for those behind the end.
+#[inline(always)]
+pub fn padded<const N: usize>(bytes: &[u8], offset: usize) -> [u8; N] {
+    match bytes.get(offset..offset.wrapping_add(N)) {
+        Some(word) => word.try_into().expect("the range is N long"),
+        None => padded_tail(bytes, offset),
+    }
+}
+
+#[cold]
+fn padded_tail<const N: usize>(bytes: &[u8], offset: usize) -> [u8; N] {
+    let tail = bytes.get(offset..).unwrap_or_default();
+    let mut word = [0; N];
+    word[..tail.len()].copy_from_slice(tail);
+    word
+}
+
+#[derive(Default)]
+pub struct BitWriter {
+    spool: Spool,
+    pending: u64,
+    /// Below 8 between calls.
+    pending_bits: u32,
+}
+
+impl BitWriter {
+    /// Appends `value`, which fits in `width` bits, at most 56.
+    #[inline(always)]
+    pub fn put(&mut self, value: u64, width: u32) {
+        self.pending |= value << self.pending_bits;
+        let bits = self.pending_bits + width;
+        self.spool
+            .write(self.pending.to_le_bytes(), bits as usize / 8);
+        self.pending >>= bits & 56;
+        self.pending_bits = bits % 8;
+    }
+
+    #[inline(always)]
+    pub fn finish(mut self) -> Vec<u8> {
+        self.put(0, 7);
+        self.spool.finish()
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct BitReader<'a> {
+    bytes: &'a [u8],
+    bit: usize,
+}
+
+impl<'a> BitReader<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self { bytes, bit: 0 }
+    }
+
+    /// At least the next 57 bits.
+    #[inline(always)]
+    pub fn peek(&self) -> u64 {
+        u64::from_le_bytes(padded(self.bytes, self.bit / 8)) >> (self.bit % 8)
+    }
+
+    #[inline(always)]
+    pub fn skip(&mut self, width: u32) {
+        self.bit = self.bit.wrapping_add(width as usize);
+    }
+
+    /// The next `width` bits, at most 32.
+    #[inline(always)]
+    pub fn take(&mut self, width: u32) -> u32 {
+        let value = self.peek() & ((1 << width) - 1);
+        self.skip(width);
+        value as u32
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(64))]
+
+        #[test]
+        fn bits_come_back(fields in prop::collection::vec((any::<u32>(), 0..=32_u32), 0..2000)) {
+            let low_bits = |value: u32, width: u32| u64::from(value) & ((1 << width) - 1);
+            let mut writer = BitWriter::default();
+            for &(value, width) in &fields {
+                writer.put(low_bits(value, width), width);
+            }
+            let bytes = writer.finish();
+            let mut reader = BitReader::new(&bytes);
+            for &(value, width) in &fields {
+                prop_assert_eq!(u64::from(reader.take(width)), low_bits(value, width));
+            }
+        }
+    }
+}
