@@ -1,0 +1,166 @@
+//! The flags, as clap knows them.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{ArgAction, Parser};
+use gz_like::coder::{Delta, GroupSizes};
+use gz_like::{Alphabet, Method, Options};
+
+use super::values::{self, ByteRange};
+
+/// Flags are shared by all commands, so that tar may append `-d` to any of them.
+#[derive(Debug, Parser)]
+#[command(name = "gz-like", version, args_override_self = true)]
+#[command(disable_help_flag = true, disable_version_flag = true)]
+pub struct Flags {
+    /// Files to work on; with none, or -, standard input goes to standard output
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+
+    /// Decompress FILE.gzl to FILE
+    #[arg(short, long, alias = "uncompress")]
+    pub decompress: bool,
+    /// Decode and check, and write nothing
+    #[arg(short, long)]
+    pub test: bool,
+    /// Show what archives hold
+    #[arg(short, long)]
+    pub list: bool,
+    /// Write to standard output, and keep the source
+    #[arg(short = 'c', long, alias = "to-stdout")]
+    pub stdout: bool,
+    /// Write to FILE, and keep the source
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Keep the source
+    #[arg(short, long, overrides_with = "rm")]
+    pub keep: bool,
+    /// Remove the source even with -o
+    #[arg(long)]
+    pub rm: bool,
+    /// Overwrite; accept links and terminals; with -dc, copy other data through
+    #[arg(short, long)]
+    pub force: bool,
+    /// Work through folders, following no links
+    #[arg(short, long)]
+    pub recursive: bool,
+    /// The archives' suffix
+    #[arg(short = 'S', long, default_value = ".gzl", allow_hyphen_values = true)]
+    pub suffix: OsString,
+    /// Accepted for gzip's sake: an archive never holds a name or a time
+    #[arg(short, long)]
+    pub no_name: bool,
+    /// Show no warnings and no progress
+    #[arg(short, long, alias = "silent", overrides_with = "verbose")]
+    pub quiet: bool,
+    /// Report on each file
+    #[arg(short, long)]
+    pub verbose: bool,
+    /// Show progress from the start, even without a terminal
+    #[arg(long, overrides_with = "no_progress")]
+    pub progress: bool,
+    /// Never show progress
+    #[arg(long)]
+    pub no_progress: bool,
+    /// Use at most N threads; 0 is all that cores and memory allow
+    #[arg(short = 'T', long, short_alias = 'p', alias = "processes")]
+    #[arg(value_name = "N", default_value = "0", value_parser = values::threads)]
+    pub threads: usize,
+    /// Use fewer threads where more would take over SIZE, such as 512M
+    #[arg(long, value_name = "SIZE", value_parser = values::size)]
+    pub memory: Option<u64>,
+    /// Remove the source without first decoding the archive and comparing
+    #[arg(long)]
+    pub no_verify: bool,
+    /// Remove the source without waiting for the output to reach the disk
+    #[arg(long)]
+    pub no_sync: bool,
+    /// Summarise the flags on one screen
+    #[arg(short = 'h')]
+    pub brief_help: bool,
+    /// Explain every flag
+    #[arg(long)]
+    pub help: bool,
+    /// Show the version
+    #[arg(short = 'V', long)]
+    pub version: bool,
+
+    /// Decode only LENGTH bytes from START on, or all from there if LENGTH is left out
+    #[arg(long, value_name = "START:LENGTH", value_parser = values::range)]
+    #[arg(help_heading = "Decoding", conflicts_with = "salvage")]
+    pub range: Option<ByteRange>,
+    /// Recover every intact block of a damaged archive, and report what is lost
+    #[arg(long, help_heading = "Decoding")]
+    pub salvage: bool,
+
+    /// Print JSON (list, groups and analyze)
+    #[arg(long, help_heading = "Reports")]
+    pub json: bool,
+    /// The size of the alphabet (groups)
+    #[arg(long, value_name = "N", value_parser = values::count, help_heading = "Reports")]
+    pub letters: Option<u32>,
+
+    #[command(flatten)]
+    pub tuning: Tuning,
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Tuning", about = None, long_about = None)]
+pub struct Tuning {
+    /// From 1, the fastest, to 9, the smallest; written -1 to -9 [default: 6]
+    #[arg(long, value_name = "N", value_parser = values::level)]
+    #[arg(overrides_with_all = ["fast", "best"])]
+    pub level: Option<u8>,
+    /// The same as -1
+    #[arg(long, action = ArgAction::SetTrue, overrides_with = "best")]
+    pub fast: bool,
+    /// The same as -9
+    #[arg(long)]
+    pub best: bool,
+    /// How blocks are coded; a level implies its method
+    #[arg(long, value_parser = values::one_of(values::METHODS))]
+    pub method: Option<Method>,
+    /// What the letters are [default: auto]
+    #[arg(long, value_parser = values::one_of(values::ALPHABETS))]
+    pub alphabet: Option<Alphabet>,
+    /// The bits a letter that grouping may lose, 0.001 to 1 [default: 0.16]
+    #[arg(long, value_name = "X", value_parser = values::delta, allow_negative_numbers = true)]
+    pub delta: Option<Delta>,
+    /// The sizes that groups may have [default: pow2]
+    #[arg(long, value_name = "KIND", value_parser = values::one_of(values::GROUP_SIZES))]
+    pub group_sizes: Option<GroupSizes>,
+    /// How many recent letters the statistics come from, 16 to 1M
+    #[arg(long, value_name = "N", value_parser = values::count)]
+    pub window: Option<u32>,
+    /// The most original bytes in a block, 4K to 64M
+    #[arg(long, value_name = "SIZE", value_parser = values::size)]
+    pub block_size: Option<u64>,
+}
+
+impl Tuning {
+    pub fn level(&self) -> Option<u8> {
+        let named = self.fast.then_some(1).or(self.best.then_some(9));
+        self.level.or(named)
+    }
+
+    pub fn options(&self) -> Options {
+        let mut options = Options::new()
+            .alphabet(self.alphabet.unwrap_or_default())
+            .delta(self.delta.unwrap_or_default())
+            .group_sizes(self.group_sizes.unwrap_or_default());
+        if let Some(level) = self.level() {
+            options = options.level(level);
+        }
+        if let Some(method) = self.method {
+            options = options.method(method);
+        }
+        if let Some(window) = self.window {
+            options = options.window(window);
+        }
+        if let Some(size) = self.block_size {
+            options = options.block_size(size.try_into().unwrap_or(usize::MAX));
+        }
+        options
+    }
+}

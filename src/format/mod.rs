@@ -1,0 +1,30 @@
+//! The container, as docs/format.md specifies it: a header, blocks and an end record.
+//!
+//! This layer turns fields into bytes and back. It does no input or output.
+
+mod fields;
+mod header;
+mod payload;
+mod record;
+
+pub use header::{MAGIC, foreign_format, parse_header, write_header};
+pub use payload::{decode_block, encode_blocks};
+pub use record::{BlockHeader, MARKER, Position, Record};
+
+/// Why some bytes are not the header or record that was expected.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    /// They are right so far, but end too soon.
+    Short,
+    /// They do not start with the magic or the marker.
+    Unmarked,
+    /// They break the rule that the text names.
+    Damaged(&'static str),
+    /// The named field has a value that only a later release may know.
+    Unknown(&'static str, u8),
+}
+
+/// Fuzzers cannot forge checksums, and would never get past them.
+pub fn checksums_agree(stated: u32, computed: u32) -> bool {
+    cfg!(fuzzing) || stated == computed
+}

@@ -1,0 +1,164 @@
+//! Block headers and the end record. Each says where in the original it belongs.
+
+use crc32fast::Hasher;
+
+use super::fields::{FieldReader, FieldWriter};
+use super::{Fault, checksums_agree};
+use crate::coder::{Delta, GroupSizes};
+use crate::method::{Coding, MAX_BLOCK_SIZE, Method};
+
+/// The first bytes of every record.
+pub const MARKER: [u8; 2] = [0xb7, 0xc1];
+
+/// A method's number is its place here.
+const METHODS: [Method; 6] = [
+    Method::Stored,
+    Method::Plain,
+    Method::Huffman,
+    Method::Stream,
+    Method::Sort,
+    Method::Mix,
+];
+const METHOD_BITS: u8 = 0x3f;
+const RESERVED_FLAG: u8 = 0x40;
+const CODING_FOLLOWS: u8 = 0x80;
+const END: u8 = 0xff;
+
+/// What a block that spells out no coding has. Blocks do not lean on the archive's header, so that
+/// they can be salvaged without it. These numbers belong to the format: they stay as they are if
+/// the encoder's defaults change.
+fn implied_coding() -> Coding {
+    Coding {
+        delta: Delta::from_millionths(160_000).expect("0.16 is a valid delta"),
+        group_sizes: GroupSizes::PowersOfTwo,
+        window: 1 << 15,
+    }
+}
+
+/// A place in an original. The checksum tells it from the same offset in another original.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Position {
+    pub offset: u64,
+    /// The CRC-32 of all bytes before `offset`.
+    pub checksum: u32,
+}
+
+impl Position {
+    /// The position behind `block`, which starts here.
+    pub fn after(self, block: &BlockHeader) -> Self {
+        let len = block.len as u64;
+        let mut joined = Hasher::new_with_initial(self.checksum);
+        joined.combine(&Hasher::new_with_initial_len(block.checksum, len));
+        Self {
+            offset: self.offset + len,
+            checksum: joined.finalize(),
+        }
+    }
+
+    pub fn agrees_with(self, other: Self) -> bool {
+        self.offset == other.offset && checksums_agree(self.checksum, other.checksum)
+    }
+}
+
+/// All that it takes to decode a payload and to check the result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct BlockHeader {
+    pub method: Method,
+    /// Means nothing in a stored block.
+    pub coding: Coding,
+    /// From 1 to [`MAX_BLOCK_SIZE`].
+    pub len: usize,
+    /// Equal to `len` in a stored block, and less in any other.
+    pub payload_len: usize,
+    /// The CRC-32 of the block's original bytes.
+    pub checksum: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Record {
+    pub position: Position,
+    /// `None` in the end record.
+    pub block: Option<BlockHeader>,
+}
+
+impl Record {
+    pub fn write(&self, out: &mut Vec<u8>) {
+        let kind = self.block.as_ref().map_or(END, kind_of);
+        let mut fields = FieldWriter::new(out, &MARKER);
+        fields.byte(kind);
+        fields.varint(self.position.offset);
+        if self.position.offset > 0 {
+            fields.fixed(self.position.checksum, 4);
+        }
+        if let Some(block) = &self.block {
+            fields.varint(block.len as u64);
+            if block.method != Method::Stored {
+                fields.varint(block.payload_len as u64);
+            }
+            fields.fixed(block.checksum, 4);
+            if kind & CODING_FOLLOWS != 0 {
+                fields.coding(&block.coding);
+            }
+        }
+        fields.seal();
+    }
+
+    /// The record at the front of `bytes`, and its length without any payload.
+    pub fn parse(bytes: &[u8]) -> Result<(Self, usize), Fault> {
+        let mut fields = FieldReader::new(bytes, &MARKER)?;
+        let kind = fields.byte()?;
+        let offset = fields.varint()?;
+        let checksum = if offset > 0 { fields.fixed(4)? } else { 0 };
+        let position = Position { offset, checksum };
+        let (block, len) = if kind == END {
+            (None, fields.unseal("the end record fails its check")?)
+        } else {
+            let (block, len) = parse_block(kind, fields)?;
+            (Some(block), len)
+        };
+        Ok((Self { position, block }, len))
+    }
+}
+
+fn kind_of(block: &BlockHeader) -> u8 {
+    let number = METHODS.iter().position(|&method| method == block.method);
+    let number = number.expect("every method has a number") as u8;
+    if block.method == Method::Stored || block.coding == implied_coding() {
+        number
+    } else {
+        number | CODING_FOLLOWS
+    }
+}
+
+fn parse_block(kind: u8, mut fields: FieldReader) -> Result<(BlockHeader, usize), Fault> {
+    let number = kind & METHOD_BITS;
+    let method = METHODS.get(usize::from(number)).copied();
+    let stored = method == Some(Method::Stored);
+    let len = fields.varint()?;
+    let payload_len = if stored { len } else { fields.varint()? };
+    let checksum = fields.fixed(4)?;
+    let coding = (kind & CODING_FOLLOWS != 0).then(|| fields.coding());
+    let coding = coding.transpose()?;
+    let header_len = fields.unseal("a block header fails its check")?;
+
+    if kind & RESERVED_FLAG != 0 {
+        return Err(Fault::Unknown("block flag", RESERVED_FLAG));
+    }
+    let method = method.ok_or(Fault::Unknown("method", number))?;
+    if !(1..=MAX_BLOCK_SIZE as u64).contains(&len) {
+        return Err(Fault::Damaged(
+            "a block's size is not from 1 byte to 64 MiB",
+        ));
+    }
+    if !stored && payload_len >= len {
+        return Err(Fault::Damaged("a payload is no shorter than its block"));
+    }
+    let block = BlockHeader {
+        method,
+        coding: coding.map_or_else(|| Ok(implied_coding()), |coding| coding.validate())?,
+        len: len as usize,
+        payload_len: payload_len as usize,
+        checksum,
+    };
+    Ok((block, header_len))
+}

@@ -1,0 +1,7 @@
+//! The `gz-like` program.
+
+mod cli;
+
+fn main() -> anyhow::Result<()> {
+    cli::run()
+}

@@ -1,0 +1,191 @@
+//! The caller's choices, and the check that they make sense together.
+
+use std::ops::RangeInclusive;
+
+use super::Error;
+use crate::coder::{Delta, GroupSizes};
+use crate::method::{
+    self, Alphabet, Coding, DEFAULT_LEVEL, LEVELS, MAX_BLOCK_SIZE, Method, Settings, Survey,
+    WINDOWS, default_block_size,
+};
+
+const BLOCK_SIZES: RangeInclusive<usize> = 4 << 10..=MAX_BLOCK_SIZE;
+/// What the header says for a method that has no window.
+const UNUSED_WINDOW: u32 = 1 << 15;
+
+/// Everything that decides the bytes of an archive. Decoding needs none of it.
+///
+/// ```
+/// use gz_like::{Method, Options, coder::Delta};
+///
+/// let options = Options::new().level(7).delta(Delta::new(0.01)?);
+/// assert!(options.check().is_ok());
+/// // Level 7 is not one of the Huffman method's.
+/// assert!(options.method(Method::Huffman).check().is_err());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[must_use]
+pub struct Options {
+    level: Option<u8>,
+    method: Option<Method>,
+    alphabet: Alphabet,
+    delta: Delta,
+    group_sizes: GroupSizes,
+    window: Option<u32>,
+    block_size: Option<usize>,
+}
+
+/// Checked options, with every default filled in.
+#[derive(Clone, Copy)]
+pub(super) struct Plan {
+    pub settings: Settings,
+    pub block_size: usize,
+}
+
+impl Options {
+    /// The defaults: level 6, with the alphabet chosen for each block.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// From 1, the fastest, to 9, the smallest. A level implies its method.
+    pub fn level(mut self, level: u8) -> Self {
+        self.level = Some(level);
+        self
+    }
+
+    /// How blocks are coded. If a level is set too, it must be one of this method's.
+    pub fn method(mut self, method: Method) -> Self {
+        self.method = Some(method);
+        self
+    }
+
+    /// What the letters are.
+    pub fn alphabet(mut self, alphabet: Alphabet) -> Self {
+        self.alphabet = alphabet;
+        self
+    }
+
+    /// The bits a letter that grouping may lose.
+    pub fn delta(mut self, delta: Delta) -> Self {
+        self.delta = delta;
+        self
+    }
+
+    /// The sizes that groups may have. The Huffman method takes only powers of two.
+    pub fn group_sizes(mut self, group_sizes: GroupSizes) -> Self {
+        self.group_sizes = group_sizes;
+        self
+    }
+
+    /// How many recent letters the statistics come from: 16 to 2^20. The Huffman method has none.
+    pub fn window(mut self, letters: u32) -> Self {
+        self.window = Some(letters);
+        self
+    }
+
+    /// The most original bytes in a block: 4 KiB to 64 MiB. The default depends on the level.
+    pub fn block_size(mut self, bytes: usize) -> Self {
+        self.block_size = Some(bytes);
+        self
+    }
+
+    /// Checks the options now, as everything that takes them will.
+    ///
+    /// # Errors
+    /// [`Error::Options`] if one is out of range, contradicts another, or would have no effect.
+    pub fn check(&self) -> Result<(), Error> {
+        self.plan().map(drop)
+    }
+
+    pub(super) fn plan(&self) -> Result<Plan, Error> {
+        let (method, level) = self.method_and_level()?;
+        let window = self.window.or(method.default_window());
+        let window = window.unwrap_or(UNUSED_WINDOW);
+        let block_size = self.block_size.unwrap_or(default_block_size(level));
+        require(WINDOWS.contains(&window), || {
+            let (least, most) = WINDOWS.into_inner();
+            format!("the window must be from {least} to {most} letters")
+        })?;
+        require(BLOCK_SIZES.contains(&block_size), || {
+            let (least, most) = (BLOCK_SIZES.start() >> 10, BLOCK_SIZES.end() >> 20);
+            format!("the block size must be from {least}K to {most}M")
+        })?;
+        require(
+            self.window.is_none() || method.default_window().is_some(),
+            || format!("{} has no window", describe(method)),
+        )?;
+        require(
+            method != Method::Huffman || self.group_sizes == GroupSizes::PowersOfTwo,
+            || format!("{} takes only power-of-two group sizes", describe(method)),
+        )?;
+        let coding = Coding {
+            delta: self.delta,
+            group_sizes: self.group_sizes,
+            window,
+        };
+        let settings = Settings {
+            method,
+            level,
+            alphabet: self.alphabet,
+            coding,
+        };
+        Ok(Plan {
+            settings,
+            block_size,
+        })
+    }
+
+    fn method_and_level(&self) -> Result<(Method, u8), Error> {
+        let Some(level) = self.level else {
+            let method = self.method.unwrap_or(Method::of_level(DEFAULT_LEVEL));
+            return Ok((method, method.default_level()));
+        };
+        require(LEVELS.contains(&level), || {
+            let (least, most) = LEVELS.into_inner();
+            format!("the level must be from {least} to {most}")
+        })?;
+        let method = self.method.unwrap_or(Method::of_level(level));
+        require(method == Method::of_level(level), || {
+            format!("level {level} contradicts {}", describe(method))
+        })?;
+        Ok((method, level))
+    }
+}
+
+fn require(holds: bool, complaint: impl FnOnce() -> String) -> Result<(), Error> {
+    holds
+        .then_some(())
+        .ok_or_else(|| Error::Options(complaint()))
+}
+
+/// Such as "the huffman method (levels 1 to 3)".
+fn describe(method: Method) -> String {
+    let name = format!("{method:?}").to_lowercase();
+    let mut levels = LEVELS.filter(|&level| Method::of_level(level) == method);
+    match (levels.next(), levels.next_back()) {
+        (Some(first), Some(last)) => format!("the {name} method (levels {first} to {last})"),
+        (Some(only), None) => format!("the {name} method (level {only})"),
+        (None, _) => format!("the {name} method (no levels)"),
+    }
+}
+
+/// Tells which alphabet the encoder would choose for the first block of `input`, and the entropy of
+/// its letters.
+///
+/// ```
+/// use gz_like::{Alphabet, Options};
+///
+/// let survey = gz_like::survey(b"abab", &Options::new().alphabet(Alphabet::Bytes))?;
+/// assert_eq!(survey.letters, 4);
+/// # Ok::<(), gz_like::Error>(())
+/// ```
+///
+/// # Errors
+/// As [`Options::check`].
+pub fn survey(input: &[u8], options: &Options) -> Result<Survey, Error> {
+    let plan = options.plan()?;
+    let first_block = &input[..input.len().min(plan.block_size)];
+    Ok(method::survey(first_block, &plan.settings))
+}

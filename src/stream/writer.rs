@@ -1,0 +1,79 @@
+//! Lays coded blocks out as an archive.
+
+use std::io::{self, Write};
+
+use super::Totals;
+use crate::format::{BlockHeader, Position, Record, write_header};
+use crate::method::Coding;
+
+/// Payloads below this size are gathered with their headers, to save system calls.
+const GATHER_BELOW: usize = 32 << 10;
+
+pub struct ArchiveWriter<W> {
+    output: W,
+    gathered: Vec<u8>,
+    position: Position,
+    written: u64,
+}
+
+impl<W: Write> ArchiveWriter<W> {
+    pub fn new(output: W, coding: &Coding) -> Self {
+        let mut gathered = Vec::new();
+        write_header(coding, &mut gathered);
+        Self {
+            output,
+            gathered,
+            position: Position::default(),
+            written: 0,
+        }
+    }
+
+    pub fn totals(&self) -> Totals {
+        Totals {
+            original: self.position.offset,
+            compressed: self.written + self.gathered.len() as u64,
+        }
+    }
+
+    /// Takes what [`encode_blocks`](crate::format::encode_blocks) made of `coded`.
+    pub fn write_blocks(&mut self, blocks: &[BlockHeader], mut coded: &[u8]) -> io::Result<()> {
+        for block in blocks {
+            self.gather_record(Some(*block));
+            self.position = self.position.after(block);
+            let payload = &coded[..block.payload_len];
+            if payload.len() < GATHER_BELOW {
+                self.gathered.extend_from_slice(payload);
+            } else {
+                self.write_gathered()?;
+                self.output.write_all(payload)?;
+                self.written += payload.len() as u64;
+            }
+            coded = &coded[block.len..];
+        }
+        Ok(())
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.write_gathered()?;
+        self.output.flush()
+    }
+
+    pub fn finish(mut self) -> io::Result<(W, Totals)> {
+        self.gather_record(None);
+        self.flush()?;
+        let totals = self.totals();
+        Ok((self.output, totals))
+    }
+
+    fn gather_record(&mut self, block: Option<BlockHeader>) {
+        let position = self.position;
+        Record { position, block }.write(&mut self.gathered);
+    }
+
+    fn write_gathered(&mut self) -> io::Result<()> {
+        self.output.write_all(&self.gathered)?;
+        self.written += self.gathered.len() as u64;
+        self.gathered.clear();
+        Ok(())
+    }
+}
