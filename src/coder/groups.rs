@@ -27,6 +27,7 @@ pub fn cut(grouping: &Grouping) -> Vec<Group> {
     grouping.sizes().iter().map(group).collect()
 }
 
+#[derive(Clone, Debug)]
 pub struct Groups {
     pub list: Vec<Group>,
     /// The index in `list` for each rank.

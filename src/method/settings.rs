@@ -2,13 +2,13 @@
 
 use std::ops::RangeInclusive;
 
+pub(crate) use crate::coder::WINDOWS;
 use crate::coder::{Delta, GroupSizes};
 
 /// The most original bytes in one block.
 pub const MAX_BLOCK_SIZE: usize = 64 << 20;
 pub const LEVELS: RangeInclusive<u8> = 1..=9;
 pub const DEFAULT_LEVEL: u8 = 6;
-pub const WINDOWS: RangeInclusive<u32> = 16..=1 << 20;
 
 /// How a block is coded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -1,0 +1,290 @@
+//! Section 3 of the paper: the adaptive arithmetic code of a grouped alphabet.
+//!
+//! A group's weight is its letters' count in a sliding window, plus a small pseudo-count. The
+//! group goes through the range coder and the position inside it through a flat code.
+
+use fearless_simd::Simd;
+
+use super::cumulative::{Cumulative, LANES, Lanes, Levels};
+use super::groups::Groups;
+use super::ordered::{AlphabetTables, OrderedAlphabet};
+use super::positions::{PositionReader, PositionWriter};
+use super::range::{RangeDecoder, RangeEncoder, SteadyTotal, Total};
+use super::wire::{Input, put_section};
+use super::{Corrupt, Letter};
+use crate::simd::with_simd;
+
+/// The longest window whose totals fit 16-bit lanes.
+const NARROW_WINDOW: usize = 1 << 15;
+/// The weight of a letter where the lanes are wide. Each group weighs at least 1, and with
+/// thousands of groups that must be far less than a letter.
+const WIDE_UNIT: u32 = 64;
+
+/// The weight of one letter, and each group's weight while the window is empty.
+fn first_weights(groups: &Groups, window: usize) -> (u32, Vec<u32>) {
+    let unit = if groups.list.len() <= LANES && window <= NARROW_WINDOW {
+        1
+    } else {
+        WIDE_UNIT
+    };
+    // The paper's pseudo-count of 1 a letter would outweigh the window on a large alphabet.
+    let letters = groups.letters() as u64;
+    let pseudo_total = u64::from(unit) * (window as u64 / 64).min(letters / 4).max(1);
+    let weight = |size: u32| (pseudo_total * u64::from(size) / letters).max(1) as u32;
+    (
+        unit,
+        groups.list.iter().map(|group| weight(group.size)).collect(),
+    )
+}
+
+/// What encoder and decoder both know.
+struct Model<'a, T> {
+    alphabet: OrderedAlphabet<'a>,
+    group_of_rank: &'a [u16],
+    table: T,
+    total: SteadyTotal,
+    unit: u32,
+    window: usize,
+    /// The groups that gained and lost a letter last. They reach the table one letter late, so
+    /// that the decoder need not wait for a letter before it starts on the next.
+    gained: Option<usize>,
+    lost: Option<usize>,
+}
+
+impl<T: Cumulative> Model<'_, T> {
+    /// Slides the window over `letters[at]`.
+    #[inline(always)]
+    fn count<S: Simd, L: Letter>(&mut self, simd: S, letters: &[L], at: usize) {
+        match (self.gained, self.lost) {
+            (Some(gained), Some(lost)) => {
+                self.table.raise(simd, gained);
+                self.table.lower(simd, lost);
+            }
+            (Some(gained), None) => {
+                self.table.raise(simd, gained);
+                self.total = SteadyTotal::new(self.total.value() + self.unit);
+            }
+            (None, _) => {}
+        }
+        let risen = self.alphabet.increment(letters[at].into());
+        self.gained = Some(self.group_of_rank[risen as usize].into());
+        if at >= self.window {
+            let fallen = self.alphabet.decrement(letters[at - self.window].into());
+            self.lost = Some(self.group_of_rank[fallen as usize].into());
+        }
+    }
+}
+
+/// A pass over the letters, in either direction, with whichever table suits the groups.
+trait Pass {
+    type Output;
+    fn run<S: Simd, T: Cumulative>(self, simd: S, model: Model<T>) -> Self::Output;
+}
+
+fn run<P: Pass>(pass: P, groups: &Groups, window: usize, len: usize) -> P::Output {
+    let (unit, weights) = first_weights(groups, window);
+    let total = SteadyTotal::new(weights.iter().sum());
+    let mut tables = AlphabetTables::new(groups.letters(), len.min(window + 1));
+    macro_rules! run_with {
+        ($table:expr) => {{
+            let table = $table;
+            with_simd!(simd => pass.run(simd, Model {
+                alphabet: tables.alphabet(),
+                group_of_rank: &groups.of_rank,
+                table,
+                total,
+                unit,
+                window,
+                gained: None,
+                lost: None,
+            }))
+        }};
+    }
+    if unit == 1 {
+        run_with!(Lanes::new(weights))
+    } else if weights.len() <= Levels::<3>::MOST_GROUPS {
+        run_with!(Levels::<3>::new(weights, unit))
+    } else {
+        run_with!(Levels::<4>::new(weights, unit))
+    }
+}
+
+struct Encode<'a, L> {
+    letters: &'a [L],
+    groups: &'a Groups,
+    out: &'a mut Vec<u8>,
+}
+
+impl<L: Letter> Pass for Encode<'_, L> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd, T: Cumulative>(self, simd: S, mut model: Model<T>) {
+        let mut coder = RangeEncoder::default();
+        let mut positions = PositionWriter::new(self.groups);
+        let list = &self.groups.list[..];
+        for (at, &letter) in self.letters.iter().enumerate() {
+            let rank = model.alphabet.rank(letter.into());
+            let group = usize::from(model.group_of_rank[rank as usize]);
+            let (start, weight) = model.table.span(group);
+            coder.encode(start, weight, model.total);
+            positions.put(group, list[group], rank);
+            model.count(simd, self.letters, at);
+        }
+        put_section(self.out, &coder.finish());
+        positions.finish(self.out);
+    }
+}
+
+struct Decode<'a, 'b, L> {
+    input: &'a mut Input<'b>,
+    groups: &'a Groups,
+    letters: &'a mut [L],
+}
+
+impl<L: Letter> Pass for Decode<'_, '_, L> {
+    type Output = Result<(), Corrupt>;
+
+    #[inline(always)]
+    fn run<S: Simd, T: Cumulative>(self, simd: S, mut model: Model<T>) -> Self::Output {
+        let mut coder = RangeDecoder::new(self.input.section()?);
+        let mut positions = PositionReader::new(self.input, self.groups)?;
+        let list = &self.groups.list[..];
+        for at in 0..self.letters.len() {
+            let group = model.table.find(simd, coder.target(model.total));
+            let (start, weight) = model.table.span(group);
+            coder.consume(start, weight);
+            let rank = positions.rank(group, list[group])?;
+            self.letters[at] = L::narrow(model.alphabet.letter(rank));
+            model.count(simd, self.letters, at);
+        }
+        Ok(())
+    }
+}
+
+/// Appends the code of `letters`, which all lie in the alphabet of `groups`.
+pub fn encode<L: Letter>(letters: &[L], groups: &Groups, window: usize, out: &mut Vec<u8>) {
+    run(
+        Encode {
+            letters,
+            groups,
+            out,
+        },
+        groups,
+        window,
+        letters.len(),
+    );
+}
+
+/// Fills `letters`.
+pub fn decode<L: Letter>(
+    input: &mut Input,
+    groups: &Groups,
+    window: usize,
+    letters: &mut [L],
+) -> Result<(), Corrupt> {
+    let len = letters.len();
+    run(
+        Decode {
+            input,
+            groups,
+            letters,
+        },
+        groups,
+        window,
+        len,
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::coder::{Delta, GroupSizes, Grouping};
+    use crate::simd::for_each_tier;
+    use crate::testing::{Random, seeded};
+
+    /// The scalar twin: it sums every weight afresh from the window's sorted counts.
+    fn encode_slowly(letters: &[u16], groups: &Groups, window: usize) -> Vec<u8> {
+        let (unit, pseudo_counts) = first_weights(groups, window);
+        let mut tables = AlphabetTables::new(groups.letters(), window + 1);
+        let mut alphabet = tables.alphabet();
+        let (mut coder, mut positions) = (RangeEncoder::default(), PositionWriter::new(groups));
+        for (at, &letter) in letters.iter().enumerate() {
+            let end = at.saturating_sub(1);
+            let mut seen = letters[end.saturating_sub(window)..end].to_vec();
+            seen.sort_unstable();
+            let mut counts: Vec<_> = seen.chunk_by(|a, b| a == b).map(<[u16]>::len).collect();
+            counts.sort_by(|a, b| b.cmp(a));
+            let mut weights = pseudo_counts.clone();
+            for (&group, count) in groups.of_rank.iter().zip(counts) {
+                weights[usize::from(group)] += unit * count as u32;
+            }
+            let rank = alphabet.rank(letter.into());
+            let group = usize::from(groups.of_rank[rank as usize]);
+            let total: u32 = weights.iter().sum();
+            coder.encode(
+                weights[..group].iter().sum(),
+                weights[group],
+                SteadyTotal::new(total),
+            );
+            positions.put(group, groups.list[group], rank);
+            alphabet.increment(letter.into());
+            if at >= window {
+                alphabet.decrement(letters[at - window].into());
+            }
+        }
+        let mut bytes = Vec::new();
+        put_section(&mut bytes, &coder.finish());
+        positions.finish(&mut bytes);
+        bytes
+    }
+
+    fn groups(size: usize, delta: f64, kind: GroupSizes) -> Groups {
+        Groups::new(&Grouping::fewest(size as u32, Delta::new(delta).unwrap(), kind).unwrap())
+    }
+
+    proptest! {
+        #![proptest_config(seeded(40))]
+
+        #[test]
+        fn every_tier_agrees_with_the_scalar_twin(
+            seed: u64,
+            len in 0..400_usize,
+            size in prop::sample::select(vec![1, 2, 256, 3000, 65_536]),
+            delta in prop::sample::select(vec![0.001, 0.01, 0.16, 0.16, 1.0]),
+            kind in prop::sample::select(vec![GroupSizes::Any, GroupSizes::PowersOfTwo]),
+            window in prop::sample::select(vec![16, 100, 1 << 15, 1 << 20]),
+        ) {
+            let letters = Random(seed).letters(len, size);
+            let groups = groups(size, delta, kind);
+            let expected = encode_slowly(&letters, &groups, window);
+            for_each_tier(|tier| {
+                let mut bytes = Vec::new();
+                encode(&letters, &groups, window, &mut bytes);
+                assert_eq!(bytes, expected, "{tier}");
+                let mut decoded = vec![0_u16; len];
+                decode(&mut Input(&bytes), &groups, window, &mut decoded).unwrap();
+                assert_eq!(decoded, letters, "{tier}");
+            });
+        }
+    }
+
+    #[test]
+    fn a_full_window_of_one_letter_fits_the_lanes() {
+        let letters = [
+            vec![7_u16; NARROW_WINDOW + 100],
+            Random(1).letters(1000, 65_536),
+        ]
+        .concat();
+        let groups = groups(65_536, 0.16, GroupSizes::PowersOfTwo);
+        for_each_tier(|tier| {
+            let mut bytes = Vec::new();
+            encode(&letters, &groups, NARROW_WINDOW, &mut bytes);
+            let mut decoded = vec![0_u16; letters.len()];
+            decode(&mut Input(&bytes), &groups, NARROW_WINDOW, &mut decoded).unwrap();
+            assert!(decoded == letters, "{tier}");
+        });
+    }
+}
