@@ -2,6 +2,6 @@
 
 mod cli;
 
-fn main() -> anyhow::Result<()> {
-    cli::run()
+fn main() -> std::process::ExitCode {
+    cli::run(std::env::args_os().collect())
 }

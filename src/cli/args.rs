@@ -3,11 +3,13 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{ArgAction, Parser};
+use clap::Parser;
 use gz_like::coder::{Delta, GroupSizes};
-use gz_like::{Alphabet, Method, Options};
+use gz_like::{Alphabet, Method, Options, Pipeline};
 
 use super::values::{self, ByteRange};
+
+pub const DEFAULT_SUFFIX: &str = ".gzl";
 
 /// Flags are shared by all commands, so that tar may append `-d` to any of them.
 #[derive(Debug, Parser)]
@@ -46,7 +48,7 @@ pub struct Flags {
     #[arg(short, long)]
     pub recursive: bool,
     /// The archives' suffix
-    #[arg(short = 'S', long, default_value = ".gzl", allow_hyphen_values = true)]
+    #[arg(short = 'S', long, default_value = DEFAULT_SUFFIX, allow_hyphen_values = true)]
     pub suffix: OsString,
     /// Accepted for gzip's sake: an archive never holds a name or a time
     #[arg(short, long)]
@@ -105,15 +107,22 @@ pub struct Flags {
     pub tuning: Tuning,
 }
 
+impl Flags {
+    pub fn pipeline<'a>(&self) -> Pipeline<'a> {
+        let pipeline = Pipeline::new().threads(self.threads);
+        self.memory.map_or(pipeline, |bytes| pipeline.memory(bytes))
+    }
+}
+
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Tuning", about = None, long_about = None)]
 pub struct Tuning {
     /// From 1, the fastest, to 9, the smallest; written -1 to -9 [default: 6]
-    #[arg(long, value_name = "N", value_parser = values::level)]
+    #[arg(long, value_name = "1-9", value_parser = values::level)]
     #[arg(overrides_with_all = ["fast", "best"])]
     pub level: Option<u8>,
     /// The same as -1
-    #[arg(long, action = ArgAction::SetTrue, overrides_with = "best")]
+    #[arg(long, overrides_with = "best")]
     pub fast: bool,
     /// The same as -9
     #[arg(long)]

@@ -27,8 +27,8 @@ pub const COMMANDS: Names<Command> = &[
     ("decompress", Command::Decompress),
     ("test", Command::Test),
     ("list", Command::List),
-    ("groups", Command::Groups),
     ("analyze", Command::Analyze),
+    ("groups", Command::Groups),
     ("completions", Command::Completions),
     ("man", Command::Man),
 ];
@@ -52,7 +52,11 @@ pub fn parse(mut words: Vec<OsString>) -> Result<(Command, Flags)> {
         Command::Compress if flags.decompress => Command::Decompress,
         command => command,
     };
-    if flags.output.as_ref().is_some_and(|path| path == "-") {
+    if flags
+        .output
+        .as_ref()
+        .is_some_and(|path| path.as_os_str() == "-")
+    {
         (flags.output, flags.stdout) = (None, true);
     }
     if !(flags.help || flags.brief_help || flags.version) {

@@ -1,30 +1,48 @@
-//! The command line.
+//! The command line. It knows the library only through its public interface.
 
 mod args;
+mod console;
+mod files;
+mod help;
 mod invocation;
+mod job;
+mod progress;
+mod reports;
+mod system;
 mod values;
 
-use std::fs::File;
-use std::os::fd::AsFd;
+use std::ffi::OsString;
+use std::process::ExitCode;
 
-pub fn run() -> anyhow::Result<()> {
-    let (command, flags) = invocation::parse(std::env::args_os().collect())?;
-    let pipeline = gz_like::Pipeline::new().threads(flags.threads);
-    let output = File::from(std::io::stdout().as_fd().try_clone_to_owned()?);
-    for path in &flags.files {
-        anyhow::ensure!(flags.stdout || path == "-", "only -c is supported");
-        let input = File::open(if path == "-" {
-            "/dev/stdin".as_ref()
-        } else {
-            path.as_path()
-        })?;
-        match command {
-            invocation::Command::Compress => {
-                pipeline.compress(input, &output, &flags.tuning.options())?
-            }
-            invocation::Command::Decompress => pipeline.decompress(input, &output)?,
-            _ => anyhow::bail!("only compress and decompress are supported"),
-        };
+use anyhow::Result;
+
+use console::Console;
+use invocation::Command;
+
+pub fn run(words: Vec<OsString>) -> ExitCode {
+    system::prepare();
+    let mut console = Console::default();
+    if let Err(error) = dispatch(words, &mut console) {
+        console.fail(&error);
     }
-    Ok(())
+    console.exit_code()
+}
+
+fn dispatch(words: Vec<OsString>, console: &mut Console) -> Result<()> {
+    let (command, flags) = invocation::parse(words)?;
+    console.quiet = flags.quiet;
+    match command {
+        _ if flags.help => help::full(),
+        _ if flags.brief_help => help::brief(),
+        _ if flags.version => help::version(),
+        Command::Completions => help::completions(&flags.files[0]),
+        Command::Man => help::man(),
+        Command::Groups => reports::groups(&flags),
+        Command::Analyze => reports::analyze(&flags, console),
+        Command::List => reports::list(&flags, console),
+        Command::Compress | Command::Decompress | Command::Test => {
+            job::run_all(command, &flags, console);
+            Ok(())
+        }
+    }
 }

@@ -1,6 +1,7 @@
 //! How many threads and how much memory this process may use.
 
-use std::fs;
+use std::fs::File;
+use std::io::Read;
 use std::num::NonZero;
 use std::path::Path;
 use std::sync::OnceLock;
@@ -82,8 +83,15 @@ fn address_space_limit() -> Option<u64> {
     None
 }
 
+/// These files state no size, so `fs::read_to_string` would take them in many small steps.
+fn read_report(path: impl AsRef<Path>) -> Option<String> {
+    let mut report = [0; 4096];
+    let len = File::open(path).ok()?.read(&mut report).ok()?;
+    Some(String::from_utf8_lossy(&report[..len]).into_owned())
+}
+
 fn installed_memory() -> Option<u64> {
-    let report = fs::read_to_string("/proc/meminfo").ok()?;
+    let report = read_report("/proc/meminfo")?;
     let kibibytes = report
         .strip_prefix("MemTotal:")?
         .split_whitespace()
@@ -92,7 +100,7 @@ fn installed_memory() -> Option<u64> {
 }
 
 fn cgroup_limit() -> Option<u64> {
-    let memberships = fs::read_to_string("/proc/self/cgroup").ok()?;
+    let memberships = read_report("/proc/self/cgroup")?;
     least_cgroup_limit(&memberships, Path::new("/sys/fs/cgroup"))
 }
 
@@ -107,7 +115,7 @@ fn least_cgroup_limit(memberships: &str, mount: &Path) -> Option<u64> {
         };
         Path::new(group)
             .ancestors()
-            .filter_map(|group| fs::read_to_string(root.join(group).join(file)).ok())
+            .filter_map(|group| read_report(root.join(group).join(file)))
             .filter_map(|limit| limit.trim().parse::<u64>().ok())
             .min()
     };
@@ -116,6 +124,8 @@ fn least_cgroup_limit(memberships: &str, mount: &Path) -> Option<u64> {
 
 #[cfg(test)]
 mod tests {
+    use std::fs;
+
     use super::*;
 
     #[test]
