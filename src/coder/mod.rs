@@ -3,6 +3,7 @@
 pub(crate) mod arithmetic;
 pub(crate) mod bits;
 mod codes;
+pub(crate) mod cost;
 mod cumulative;
 mod delta;
 mod error;
@@ -15,6 +16,8 @@ pub(crate) mod ordered;
 pub(crate) mod positions;
 mod prefix;
 pub(crate) mod range;
+pub(crate) mod ranked;
+mod tallied;
 pub(crate) mod wire;
 
 pub(crate) use codes::WINDOWS;

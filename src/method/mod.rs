@@ -1,13 +1,23 @@
 //! The methods: each composes the stages into the payload of one block.
 
+mod huffman;
+mod letters;
 mod memory;
+mod payload;
+mod plain;
+mod repeated;
 mod settings;
+mod split;
+mod stream;
 
 pub use memory::{decoder_memory, encoder_memory};
 pub use settings::*;
+pub use split::{Survey, survey};
 
+use crate::alphabet::detect::{self, Content};
 use crate::buffer::Buffer;
 use crate::coder::{Corrupt, ensure};
+use crate::transform::repeats;
 
 /// One block of an input.
 pub struct Block {
@@ -20,48 +30,42 @@ pub struct Block {
 
 /// Codes `input`, of 1 to [`MAX_BLOCK_SIZE`] bytes, as one block, or as several in a row where its
 /// kind of content changes.
-pub fn encode(input: &[u8], _settings: &Settings) -> Vec<Block> {
-    vec![Block {
-        method: Method::Stored,
-        len: input.len(),
-        payload: Vec::new(),
-    }]
+pub fn encode(input: &[u8], settings: &Settings) -> Vec<Block> {
+    let block = |(range, content): (std::ops::Range<usize>, Content)| {
+        let bytes = &input[range];
+        let is_hopeless = settings.method == Method::Stored
+            || content == Content::Noise
+                && settings.alphabet == Alphabet::Auto
+                && !repeats::has_long_repeats(bytes);
+        let payload = (!is_hopeless).then(|| payload::encode(bytes, content, settings));
+        match payload.filter(|payload| payload.len() < bytes.len()) {
+            Some(payload) => Block {
+                method: settings.method,
+                len: bytes.len(),
+                payload,
+            },
+            None => Block {
+                method: Method::Stored,
+                len: bytes.len(),
+                payload: Vec::new(),
+            },
+        }
+    };
+    detect::stretches(input).into_iter().map(block).collect()
 }
 
 /// The `len` original bytes of a block, with `len` at most [`MAX_BLOCK_SIZE`].
 pub fn decode(
     method: Method,
-    _coding: &Coding,
+    coding: &Coding,
     payload: &[u8],
     len: usize,
 ) -> Result<Buffer<u8>, Corrupt> {
-    ensure(method == Method::Stored, "this method is not built yet")?;
+    if method != Method::Stored {
+        return payload::decode(method, coding, payload, len);
+    }
     ensure(payload.len() == len, "a stored block has two sizes")?;
     let mut original = Buffer::zeroed(len);
     original.copy_from_slice(payload);
     Ok(original)
-}
-
-/// What the encoder makes of some input, for reports.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Survey {
-    /// The alphabet chosen; never `Auto`.
-    pub alphabet: Alphabet,
-    /// The input's length in letters.
-    pub letters: usize,
-    /// How many different letters occur.
-    pub distinct_letters: usize,
-    /// The order-0 entropy, in bits a letter.
-    pub entropy: f64,
-}
-
-/// Surveys `input`, of at most [`MAX_BLOCK_SIZE`] bytes, as one block.
-pub fn survey(input: &[u8], _settings: &Settings) -> Survey {
-    Survey {
-        alphabet: Alphabet::Bytes,
-        letters: input.len(),
-        distinct_letters: 0,
-        entropy: 0.0,
-    }
 }

@@ -1,1 +1,119 @@
 //! LZ77 over letters.
+//!
+//! A block becomes its literal letters and a list of repeats. Keeping the two apart lets each be
+//! decoded in a loop with no branch on what comes next.
+
+mod chains;
+mod expand;
+mod probe;
+mod search;
+
+pub use expand::Expander;
+pub use probe::has_long_repeats;
+pub use search::{Effort, find};
+
+/// Repeats are found, coded and expanded in chunks of this many.
+pub const CHUNK: usize = 1 << 15;
+/// The fewest letters in a repeat.
+pub const LEAST_LEN: usize = 2;
+
+/// Three columns with a row for each repeat: the number of literals before it, the code of its
+/// distance, and its length less `LEAST_LEN`.
+pub type Repeats = [Vec<u32>; 3];
+
+/// The last three different distances, newest first. Their codes are 0, 1 and 2; any other
+/// distance has its value plus 2.
+#[derive(Clone, Copy)]
+struct Recent([u32; 3]);
+
+impl Recent {
+    const FIRST: Self = Self([1, 2, 4]);
+
+    #[inline(always)]
+    fn code(self, distance: u32) -> u32 {
+        (0..3).rev().fold(distance + 2, |code, slot| {
+            if self.0[slot] == distance {
+                slot as u32
+            } else {
+                code
+            }
+        })
+    }
+
+    /// The distance for `code`, which becomes the newest.
+    #[inline(always)]
+    fn take(&mut self, code: u32) -> u32 {
+        use std::hint::select_unpredictable as select;
+        let [first, second, third] = self.0;
+        let known = select(code == 0, first, select(code == 1, second, third));
+        let distance = select(code < 3, known, code.wrapping_sub(2));
+        self.0 = [
+            distance,
+            select(code == 0, second, first),
+            select(code < 2, third, second),
+        ];
+        distance
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::coder::Corrupt;
+    use crate::testing::{Random, seeded};
+
+    fn expand(literals: &[u16], chunks: &[Repeats], len: usize) -> Result<Vec<u16>, Corrupt> {
+        let mut expander = Expander::new(len, literals.len());
+        expander.literals().copy_from_slice(literals);
+        for chunk in chunks {
+            expander.expand(chunk)?;
+        }
+        Ok(expander.finish()?.to_vec())
+    }
+
+    proptest! {
+        #![proptest_config(seeded(64))]
+
+        #[test]
+        fn letters_come_back(seed: u64, pieces in 0..400_usize, size in 1..2000_usize, level in 1..=6_u8) {
+            let mut random = Random(seed);
+            let mut letters = Vec::new();
+            for _ in 0..pieces {
+                let fresh = 1 + random.skewed(40);
+                letters.extend(random.letters(fresh, size));
+                let distance = 1 + random.skewed(letters.len());
+                for _ in 0..random.skewed(300) {
+                    letters.push(letters[letters.len() - distance]);
+                }
+            }
+            let mut chunks = Vec::new();
+            let literals = find(&letters, size, Effort::of_level(level), |chunk| chunks.push(chunk.clone()));
+            prop_assert!(expand(&literals, &chunks, letters.len()) == Ok(letters));
+        }
+    }
+
+    #[test]
+    fn a_second_copy_costs_next_to_no_literals() {
+        let letters = Random(1).letters(50_000, 3000).repeat(2);
+        for level in 1..=6 {
+            assert!(find(&letters, 3000, Effort::of_level(level), |_| {}).len() < 50_020);
+        }
+    }
+
+    #[test]
+    fn repeats_that_reach_outside_the_block_are_refused() {
+        let one = |run, code, len| [[vec![run], vec![code], vec![len]]];
+        assert_eq!(expand(&[7, 8], &one(2, 1, 1), 5), Ok(vec![7, 8, 7, 8, 7]));
+        for bad in [
+            one(3, 1, 1),
+            one(2, 5, 1),
+            one(0, 0, 1),
+            one(2, 1, 2),
+            one(2, 1, 0),
+        ] {
+            assert!(expand(&[7, 8], &bad, 5).is_err());
+        }
+    }
+}

@@ -1,0 +1,331 @@
+//! Finding where tokens start, dozens of characters at a time.
+//!
+//! A token is a run of letters, a digit, or an East Asian character, each with one space before
+//! it; or a run of other characters. Digits stand alone because numbers would flood the dictionary.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{u8x64, u16x32};
+
+use super::Encoding;
+
+/// The most bytes in a token. Longer runs are cut.
+pub const TOKEN_LIMIT: usize = 30;
+
+/// A look takes in 64 positions and decides the middle ones, so that it needs nothing from the
+/// look before it. A position is a byte, or in UTF-16 a unit.
+const MARGIN: usize = 4;
+const STRIDE: usize = 64 - 2 * MARGIN;
+
+const LOOKS: usize = 32;
+/// More tokens than one batch can hold.
+pub const BATCH: usize = 2048;
+const _: () = assert!(LOOKS * STRIDE + 64 < BATCH);
+
+/// One bit for each position of a look. What is neither `lone` nor `other` is a letter.
+struct Classes {
+    /// In a character that is a token by itself.
+    lone: u64,
+    /// In a space, a punctuation mark or a control character.
+    other: u64,
+    space: u64,
+    /// In a character, but not at its start.
+    inner: u64,
+}
+
+impl Classes {
+    #[inline(always)]
+    fn starts(&self) -> u64 {
+        let letter = !(self.lone | self.other);
+        let leading_space = self.space & !self.other >> 1;
+        let word = (letter & !(letter << 1) | self.lone) & !(self.space << 1);
+        (leading_space | word | self.other & !(self.other << 1)) & !self.inner
+    }
+}
+
+/// The positions of a look whose value lies from `$low` to `$high`.
+macro_rules! within {
+    ($values:expr, $low:expr, $high:expr) => {
+        ($values - $low).simd_le($high - $low).to_bitmask()
+    };
+}
+
+/// `first_inner` says whether the look starts inside a double-byte character.
+#[inline(always)]
+fn classify_bytes<S: Simd>(simd: S, encoding: Encoding, look: &[u8], first_inner: bool) -> Classes {
+    let bytes = u8x64::from_slice(simd, &look[..64]);
+    let space = bytes.simd_eq(b' ').to_bitmask();
+    let digit = within!(bytes, b'0', b'9');
+    let high = bytes.simd_ge(0x80).to_bitmask();
+    let other = !(within!(bytes | 0x20, b'a', b'z') | digit | high);
+    match encoding {
+        Encoding::Utf8 => {
+            let inner = within!(bytes, 0x80, 0xbf);
+            let spread = |mut leads: u64| {
+                for _ in 0..3 {
+                    leads |= leads << 1 & inner;
+                }
+                leads
+            };
+            // U+0080 to U+00BF and U+2000 to U+2FFF are punctuation and symbols.
+            let symbols = spread((bytes | 0x20).simd_eq(0xe2).to_bitmask());
+            let east_asian = spread(bytes.simd_ge(0xe3).to_bitmask());
+            Classes {
+                lone: digit | east_asian,
+                other: other | symbols,
+                space,
+                inner,
+            }
+        }
+        Encoding::DoubleByte => {
+            let inner = trail_bytes(high, first_inner);
+            Classes {
+                lone: digit | high | inner,
+                other: other & !inner,
+                space: space & !inner,
+                inner,
+            }
+        }
+        _ => Classes {
+            lone: digit,
+            other,
+            space,
+            inner: 0,
+        },
+    }
+}
+
+/// Every second byte from the start of each run of `high` bytes on.
+#[inline(always)]
+fn trail_bytes(high: u64, first_inner: bool) -> u64 {
+    const EVEN: u64 = 0x5555_5555_5555_5555;
+    let high = high & !u64::from(first_inner);
+    let even_starts = high & !(high << 1) & EVEN;
+    // Adding a run's first bit carries through the run and clears it.
+    let even_runs = high & !high.wrapping_add(even_starts);
+    let leads = even_runs & EVEN | high & !even_runs & !EVEN;
+    leads << 1 | u64::from(first_inner)
+}
+
+#[inline(always)]
+fn classify_units<S: Simd>(simd: S, encoding: Encoding, look: &[u8]) -> Classes {
+    let mut classes = Classes {
+        lone: 0,
+        other: 0,
+        space: 0,
+        inner: 0,
+    };
+    for half in 0..2 {
+        let mut units: u16x32<S> = u8x64::from_slice(simd, &look[64 * half..][..64]).bitcast();
+        if (encoding == Encoding::Utf16Be) == cfg!(target_endian = "little") {
+            units = units.swap_bytes();
+        }
+        let digit = within!(units, 0x30, 0x39);
+        let letter = within!(units | 0x20, 0x61, 0x7a) | within!(units, 0xc0, 0x1fff);
+        let lone = digit | units.simd_ge(0x3000).to_bitmask();
+        classes.lone |= lone << (32 * half);
+        classes.other |= (!(letter | lone) & 0xffff_ffff) << (32 * half);
+        classes.space |= units.simd_eq(0x20).to_bitmask() << (32 * half);
+        classes.inner |= within!(units, 0xdc00, 0xdfff) << (32 * half);
+    }
+    classes
+}
+
+/// Hands out the tokens of a text in batches.
+pub struct Tokens<'a> {
+    text: &'a [u8],
+    encoding: Encoding,
+    /// The first position that is still undecided.
+    position: usize,
+    first_inner: bool,
+    /// The byte offsets of the batch's tokens; the last one found is still open.
+    edges: Box<[u32; BATCH]>,
+    open: usize,
+}
+
+impl<'a> Tokens<'a> {
+    /// `text` has a whole number of positions.
+    pub fn new(text: &'a [u8], encoding: Encoding) -> Self {
+        Self {
+            text,
+            encoding,
+            position: 0,
+            first_inner: false,
+            edges: Box::new([0; BATCH]),
+            open: 0,
+        }
+    }
+
+    /// The edges of the next tokens: one more than there are tokens.
+    #[inline(always)]
+    pub fn next_batch<S: Simd>(&mut self, simd: S) -> Option<&[u32]> {
+        match self.encoding.width() {
+            1 => self.batch::<S, 1>(simd),
+            _ => self.batch::<S, 2>(simd),
+        }
+    }
+
+    #[inline(always)]
+    fn batch<S: Simd, const WIDTH: usize>(&mut self, simd: S) -> Option<&[u32]> {
+        let positions = self.text.len() / WIDTH;
+        if self.position >= positions {
+            return None;
+        }
+        let edges = &mut *self.edges;
+        edges[0] = edges[self.open];
+        let mut open = 0;
+        let mut padded = [0; 128];
+        for position in (self.position..positions).step_by(STRIDE).take(LOOKS) {
+            let from = (position * WIDTH).wrapping_sub(MARGIN * WIDTH);
+            let look = match self.text.get(from..from.wrapping_add(64 * WIDTH)) {
+                Some(look) => look,
+                None => pad_look(self.text, from, &mut padded),
+            };
+            let classes = match WIDTH {
+                1 => classify_bytes(simd, self.encoding, look, self.first_inner),
+                _ => classify_units(simd, self.encoding, look),
+            };
+            self.first_inner = classes.inner >> STRIDE & 1 == 1;
+
+            let decided = STRIDE.min(positions - position);
+            let mut starts =
+                classes.starts() >> MARGIN & ((1 << decided) - 1) & !u64::from(position == 0);
+            let behind = position - edges[open] as usize / WIDTH;
+            if has_long_run(starts, behind, decided, TOKEN_LIMIT / WIDTH) {
+                starts = cut_long_runs(starts, behind, decided, TOKEN_LIMIT / WIDTH);
+            }
+            let found = starts.count_ones() as usize;
+            // Eight at a time, needed or not: the loop's exit is then easier to predict.
+            for eight in edges[open + 1..][..found.next_multiple_of(8)]
+                .as_chunks_mut::<8>()
+                .0
+            {
+                for edge in eight {
+                    *edge = (position as u32 + starts.trailing_zeros()) * WIDTH as u32;
+                    starts &= starts.wrapping_sub(1);
+                }
+            }
+            open += found;
+        }
+        self.position += LOOKS * STRIDE;
+        if self.position >= positions {
+            open += 1;
+            edges[open] = self.text.len() as u32;
+        }
+        self.open = open;
+        Some(&edges[..=open])
+    }
+}
+
+/// A look that hangs over an end of the text. `from` may have wrapped below 0.
+#[cold]
+fn pad_look<'a>(text: &[u8], from: usize, padded: &'a mut [u8; 128]) -> &'a [u8] {
+    for (offset, byte) in padded.iter_mut().enumerate() {
+        *byte = text.get(from.wrapping_add(offset)).copied().unwrap_or(0);
+    }
+    padded
+}
+
+/// Whether a token grows past `limit` positions; the open one started `behind` positions ago.
+#[inline(always)]
+fn has_long_run(starts: u64, behind: usize, decided: usize, limit: usize) -> bool {
+    let starts = starts | u64::MAX << decided;
+    let (mut gaps, mut len) = (!starts, 1);
+    while len < limit {
+        let step = len.min(limit - len);
+        gaps &= gaps >> step;
+        len += step;
+    }
+    (gaps != 0) | (behind + starts.trailing_zeros() as usize > limit)
+}
+
+fn cut_long_runs(mut starts: u64, behind: usize, decided: usize, limit: usize) -> u64 {
+    let mut deadline = limit - behind;
+    let mut pending = starts;
+    while deadline < decided {
+        let next = pending.trailing_zeros() as usize;
+        if next <= deadline {
+            pending &= pending - 1;
+            deadline = next + limit;
+        } else {
+            starts |= 1 << deadline;
+            deadline += limit;
+        }
+    }
+    starts
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::simd::{for_each_tier, with_simd};
+    use crate::testing::{Random, seeded};
+
+    fn tokens(text: &[u8], encoding: Encoding) -> Vec<&[u8]> {
+        let mut found = Vec::new();
+        let mut tokens = Tokens::new(text, encoding);
+        with_simd!(simd => while let Some(edges) = tokens.next_batch(simd) {
+            found.extend(edges.windows(2).map(|pair| &text[pair[0] as usize..pair[1] as usize]));
+        });
+        found
+    }
+
+    #[test]
+    fn unicode_encodings_split_alike() {
+        let line = [
+            "Мир", " and", " peace", ", «", "café", "» ", " 1", "9", "红", "楼", "😀", "a", ".\r\n",
+        ];
+        let expected = line.repeat(300);
+        type Encode = fn(&str) -> Vec<u8>;
+        let encodings: [(Encoding, Encode); 3] = [
+            (Encoding::Utf8, |text| text.into()),
+            (Encoding::Utf16Le, |text| {
+                text.encode_utf16().flat_map(u16::to_le_bytes).collect()
+            }),
+            (Encoding::Utf16Be, |text| {
+                text.encode_utf16().flat_map(u16::to_be_bytes).collect()
+            }),
+        ];
+        for (encoding, encode) in encodings {
+            let text = encode(&expected.concat());
+            let expected: Vec<_> = expected.iter().map(|token| encode(token)).collect();
+            for_each_tier(|tier| {
+                assert!(tokens(&text, encoding) == expected, "{encoding:?} {tier}")
+            });
+        }
+    }
+
+    #[test]
+    fn double_byte_characters_stay_whole() {
+        let line: [&[u8]; 6] = [
+            b"\xba\xec",
+            b"\x83\x41",
+            b"\xc2\xa5",
+            b"ab",
+            b" \x95\x5c",
+            b"\n",
+        ];
+        let expected = line.repeat(500);
+        assert!(tokens(&expected.concat(), Encoding::DoubleByte) == expected);
+    }
+
+    proptest! {
+        #![proptest_config(seeded(64))]
+
+        #[test]
+        fn tokens_cover_any_text_within_the_limit(seed: u64, runs in 1..300_usize) {
+            let mut random = Random(seed);
+            let mut text = Vec::new();
+            for _ in 0..runs {
+                text.extend(random.bytes(2).repeat(1 + random.skewed(70)));
+            }
+            for encoding in Encoding::ALL {
+                let found = tokens(&text, encoding);
+                prop_assert!(found.concat() == text);
+                prop_assert!(found.iter().all(|token| (1..=TOKEN_LIMIT).contains(&token.len())));
+                for_each_tier(|tier| assert!(tokens(&text, encoding) == found, "{tier}"));
+            }
+        }
+    }
+}

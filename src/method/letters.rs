@@ -1,0 +1,32 @@
+//! From a method to its code for a sequence of letters.
+
+use super::{Coding, Method, Settings, huffman, plain, stream};
+use crate::buffer::Buffer;
+use crate::coder::Corrupt;
+use crate::coder::wire::Input;
+
+/// Appends the code of at least one letter, from an alphabet of `size`.
+pub fn encode(letters: &[u16], size: usize, settings: &Settings, out: &mut Vec<u8>) {
+    match settings.method {
+        Method::Stored => unreachable!("a stored block has no letters"),
+        Method::Plain => plain::encode(letters, size, &settings.coding, out),
+        Method::Huffman => huffman::encode(letters, size, settings, out),
+        Method::Stream | Method::Sort | Method::Mix => stream::encode(letters, size, settings, out),
+    }
+}
+
+/// `len` letters, each below `size`. Both numbers are above 0.
+pub fn decode(
+    method: Method,
+    input: &mut Input,
+    len: usize,
+    size: usize,
+    coding: &Coding,
+) -> Result<Buffer<u16>, Corrupt> {
+    match method {
+        Method::Stored => unreachable!("a stored block has no letters"),
+        Method::Plain => plain::decode(input, len, size, coding),
+        Method::Huffman => huffman::decode(input, len, size, coding),
+        Method::Stream | Method::Sort | Method::Mix => stream::decode(input, len, size, coding),
+    }
+}

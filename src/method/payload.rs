@@ -1,0 +1,106 @@
+//! The payload of a coded block: its alphabet, its dictionary if it has one, and its letters.
+
+use super::split::{Meaning, split};
+use super::{Coding, Method, Settings, letters};
+use crate::alphabet::detect::Content;
+use crate::alphabet::dictionary::{Dictionary, MOST_ENTRIES, MOST_SYMBOLS, Strings, symbol_count};
+use crate::alphabet::{Encoding, units};
+use crate::buffer::Buffer;
+use crate::coder::wire::{Input, put_number};
+use crate::coder::{Corrupt, ensure, huffman};
+
+// The first byte names the alphabet. Dictionaries follow in the order of `Encoding::ALL`.
+const BYTES: u8 = 0;
+const UNITS_LE: u8 = 1;
+const UNITS_BE: u8 = 2;
+const FIRST_DICTIONARY: u8 = 3;
+
+pub fn encode(bytes: &[u8], content: Content, settings: &Settings) -> Vec<u8> {
+    let (meaning, letters) = split(bytes, content, settings);
+    let (alphabet, width) = match meaning {
+        Meaning::Bytes => (BYTES, 1),
+        Meaning::Units { big_endian } => (if big_endian { UNITS_BE } else { UNITS_LE }, 2),
+        Meaning::Entries(encoding, _) => (FIRST_DICTIONARY + encoding as u8, encoding.width()),
+    };
+    let mut out = vec![alphabet];
+    out.extend_from_slice(&bytes[bytes.len() - bytes.len() % width..]);
+    if let Meaning::Entries(_, dictionary) = &meaning {
+        encode_dictionary(dictionary, settings, &mut out);
+        put_number(&mut out, letters.len());
+    }
+    letters::encode(&letters, meaning.size(), settings, &mut out);
+    out
+}
+
+pub fn decode(
+    method: Method,
+    coding: &Coding,
+    payload: &[u8],
+    len: usize,
+) -> Result<Buffer<u8>, Corrupt> {
+    let mut input = Input(payload);
+    let alphabet = input.byte()?;
+    let encoding = match alphabet.checked_sub(FIRST_DICTIONARY) {
+        Some(index) => Some(
+            *Encoding::ALL
+                .get(usize::from(index))
+                .ok_or(Corrupt("the block's alphabet is unknown"))?,
+        ),
+        None => None,
+    };
+    let width = encoding.map_or(if alphabet == BYTES { 1 } else { 2 }, Encoding::width);
+    let odd = input.bytes(len % width)?;
+    let strings = encoding
+        .map(|encoding| decode_dictionary(method, &mut input, encoding, len, coding))
+        .transpose()?;
+    let (count, size) = match &strings {
+        Some(strings) => (
+            input.number(len / width, "a block has more letters than bytes")?,
+            strings.entries(),
+        ),
+        None => (len / width, 1 << (8 * width)),
+    };
+    ensure(count > 0, "a block has no letters")?;
+    let letters = letters::decode(method, &mut input, count, size, coding)?;
+    input.finish()?;
+    let mut bytes = match &strings {
+        Some(strings) => strings.join(&letters, len - odd.len(), odd.len())?,
+        None if alphabet == BYTES => units::join_bytes(&letters),
+        None => units::join_units(&letters, alphabet == UNITS_BE, odd.len()),
+    };
+    bytes[len - odd.len()..].copy_from_slice(odd);
+    Ok(bytes)
+}
+
+fn encode_dictionary(dictionary: &Dictionary, settings: &Settings, out: &mut Vec<u8>) {
+    let mut next = 0;
+    let gap = |&unit: &u16| u32::from(unit) - std::mem::replace(&mut next, u32::from(unit) + 1);
+    let gaps: Vec<u32> = dictionary.units.iter().map(gap).collect();
+    put_number(out, gaps.len());
+    huffman::encode_integers(&gaps, out);
+    put_number(out, dictionary.symbols.len());
+    letters::encode(&dictionary.symbols, symbol_count(gaps.len()), settings, out);
+}
+
+fn decode_dictionary(
+    method: Method,
+    input: &mut Input,
+    encoding: Encoding,
+    len: usize,
+    coding: &Coding,
+) -> Result<Strings, Corrupt> {
+    const TOO_LARGE: &str = "the dictionary is too large for its block";
+    let mut gaps = vec![0; input.number(len.min(MOST_ENTRIES), TOO_LARGE)?];
+    huffman::decode_integers(input, &mut gaps)?;
+    let mut units = Vec::with_capacity(gaps.len());
+    let mut next = 0;
+    for gap in gaps {
+        units.push(u16::try_from(next + gap).map_err(|_| Corrupt("a character lies above 65535"))?);
+        next += gap + 1;
+    }
+    // A byte of text adds at most one symbol as a character and two as part of a word.
+    let count = input.number(MOST_SYMBOLS.min(3 * len), TOO_LARGE)?;
+    ensure(count > 0, "the dictionary is empty")?;
+    let symbols = letters::decode(method, input, count, symbol_count(units.len()), coding)?;
+    Strings::read(&units, &symbols, encoding)
+}

@@ -1,0 +1,50 @@
+//! The layout that `huffman` and `stream` share: the literals, then the repeats in chunks.
+
+use crate::buffer::Buffer;
+use crate::coder::Corrupt;
+use crate::coder::wire::{Input, put_number};
+use crate::transform::repeats::{self, CHUNK, Effort, Expander, LEAST_LEN, Repeats};
+
+pub fn encode(
+    letters: &[u16],
+    size: usize,
+    level: u8,
+    out: &mut Vec<u8>,
+    encode_literals: impl FnOnce(&[u16], &mut Vec<u8>),
+    mut encode_repeats: impl FnMut(&Repeats, &mut Vec<u8>),
+) {
+    let (mut count, mut coded_repeats) = (0, Vec::new());
+    let literals = repeats::find(letters, size, Effort::of_level(level), |chunk| {
+        count += chunk[0].len();
+        encode_repeats(chunk, &mut coded_repeats);
+    });
+    put_number(out, literals.len());
+    put_number(out, count);
+    let before = out.len();
+    encode_literals(&literals, out);
+    out.extend_from_slice(&coded_repeats);
+}
+
+pub fn decode(
+    input: &mut Input,
+    len: usize,
+    decode_literals: impl FnOnce(&mut Input, &mut [u16]) -> Result<(), Corrupt>,
+    mut decode_repeats: impl FnMut(&mut Input, &mut Repeats) -> Result<(), Corrupt>,
+) -> Result<Buffer<u16>, Corrupt> {
+    let literals = input.number(len, "a block has more literals than letters")?;
+    let count = input.number(
+        (len - literals) / LEAST_LEN,
+        "a block has more repeats than fit in it",
+    )?;
+    let mut expander = Expander::new(len, literals);
+    decode_literals(input, expander.literals())?;
+    let mut chunk = Repeats::default();
+    for done in (0..count).step_by(CHUNK) {
+        for column in &mut chunk {
+            column.resize(CHUNK.min(count - done), 0);
+        }
+        decode_repeats(input, &mut chunk)?;
+        expander.expand(&chunk)?;
+    }
+    expander.finish()
+}

@@ -1,0 +1,42 @@
+//! `stream`: repeats, then the adaptive grouped arithmetic code.
+
+use super::{Coding, Settings, repeated};
+use crate::buffer::Buffer;
+use crate::coder::Corrupt;
+use crate::coder::positions::coarse_groups;
+use crate::coder::ranked::{self, IntegerCode};
+use crate::coder::wire::Input;
+
+pub fn encode(letters: &[u16], size: usize, settings: &Settings, out: &mut Vec<u8>) {
+    let Coding {
+        delta,
+        group_sizes,
+        window,
+    } = settings.coding;
+    let groups = coarse_groups(size, delta, group_sizes);
+    let mut integers = IntegerCode::new();
+    repeated::encode(
+        letters,
+        size,
+        settings.level,
+        out,
+        |literals, out| ranked::encode(literals, &groups, delta, window as usize, out),
+        |columns, out| integers.encode(columns, out),
+    );
+}
+
+pub fn decode(
+    input: &mut Input,
+    len: usize,
+    size: usize,
+    coding: &Coding,
+) -> Result<Buffer<u16>, Corrupt> {
+    let groups = coarse_groups(size, coding.delta, coding.group_sizes);
+    let mut integers = IntegerCode::new();
+    repeated::decode(
+        input,
+        len,
+        |input, literals| ranked::decode(input, &groups, coding.window as usize, literals),
+        |input, columns| integers.decode(input, columns),
+    )
+}

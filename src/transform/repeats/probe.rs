@@ -1,0 +1,39 @@
+//! A quick look for long repeats in bytes that are otherwise noise, such as two copies of a photo.
+
+/// Only places that start with this byte are looked at. A copy has them where its original does.
+const ANCHOR: u8 = 0x9d;
+const SLOT_BITS: u32 = 16;
+
+/// Whether about a two-hundredth of `bytes` or more repeats earlier ones.
+pub fn has_long_repeats(bytes: &[u8]) -> bool {
+    let slots = (bytes.len() / 64)
+        .clamp(1, 1 << SLOT_BITS)
+        .next_power_of_two();
+    let mut seen = vec![0; slots];
+    let (mut anchors, mut repeated) = (0, 0);
+    for at in memchr::memchr_iter(ANCHOR, bytes) {
+        let Some(&following) = bytes[at..].first_chunk() else {
+            break;
+        };
+        let following = u64::from_le_bytes(following);
+        let slot =
+            (following.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOT_BITS)) as usize % slots;
+        anchors += 1;
+        repeated += usize::from(std::mem::replace(&mut seen[slot], following) == following);
+    }
+    repeated * 200 > anchors
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Random;
+
+    #[test]
+    fn tells_noise_from_noise_with_a_copy_in_it() {
+        let mut bytes = Random(1).bytes(1 << 20);
+        assert!(!has_long_repeats(&bytes));
+        bytes.extend_from_within(1001..21_001);
+        assert!(has_long_repeats(&bytes));
+    }
+}
