@@ -102,7 +102,7 @@ mod tests {
         bytes.extend(b"\xc0\x80 \xe0\x80\x80 \xed\xb2\x80 \xf0\x9f\x98\x80 \xe2\x80");
         for encoding in Encoding::ALL {
             let bytes = &bytes[bytes.len() % 2..];
-            let mut restored = Vec::new();
+            let mut restored = Vec::<u8>::new();
             for (unit, _) in encoding.units(bytes) {
                 let (spelling, len) = encoding.bytes_of(unit);
                 restored.extend(&spelling[..len]);

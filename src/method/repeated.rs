@@ -20,7 +20,6 @@ pub fn encode(
     });
     put_number(out, literals.len());
     put_number(out, count);
-    let before = out.len();
     encode_literals(&literals, out);
     out.extend_from_slice(&coded_repeats);
 }
