@@ -176,20 +176,23 @@ pub fn completions(shell: &Path) -> Result<()> {
             names.join(", ")
         )
     })?;
+    // A colon in a value's name would end it early in zsh.
+    let command = command().mut_arg("range", |range| range.value_name("RANGE"));
     // The parser has no use for clap's subcommands, but a shell should offer them.
-    let flags: Vec<Arg> = command().get_arguments().cloned().collect();
+    let flags: Vec<Arg> = command.get_arguments().cloned().collect();
     let subcommands = COMMANDS.iter().map(|&(name, about)| {
         clap::Command::new(name)
             .about(about)
             .disable_help_flag(true)
             .args(&flags)
     });
-    let mut command = command()
+    let mut command = command
         .subcommands(subcommands)
         .disable_help_subcommand(true);
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut command, "gz-like", &mut script);
-    print(script)
+    // For bash, clap spells the hyphen in our name in two ways, which then fail to match.
+    print(String::from_utf8(script)?.replace("gz__subcmd__like", "gz__like"))
 }
 
 #[cfg(test)]

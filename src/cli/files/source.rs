@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 
 use super::patient::read_stream;
-use super::{Operand, same_file};
+use super::{Operand, names_a_descriptor, same_file};
 use crate::cli::console::skip;
 use crate::cli::system::{Mapped, copy_mapped};
 
@@ -33,7 +33,7 @@ pub struct Source {
     pub(super) file: File,
     /// As it was when opened.
     pub(super) metadata: Metadata,
-    /// The name, and what bore it: a link, or the file itself. `None` for standard input.
+    /// The name, and what bore it: a link, or the file itself. `None` for a descriptor.
     entry: Option<(PathBuf, Metadata)>,
     /// The file's offset, if it is a regular file.
     position: u64,
@@ -70,7 +70,8 @@ impl Source {
     fn named(operand: &Operand, purpose: Purpose) -> Result<Self> {
         let path = &operand.path;
         let entry = path.symlink_metadata()?;
-        let is_careful = purpose.removes && !purpose.force;
+        let is_descriptor = entry.is_symlink() && names_a_descriptor(path);
+        let is_careful = purpose.removes && !purpose.force && !is_descriptor;
         if entry.is_symlink() && (is_careful || !operand.is_named) {
             skip!("is a symbolic link, skipped; use -k, -c or -f");
         }
@@ -83,9 +84,9 @@ impl Source {
             skip!("is a link to a directory, skipped; use -r and end its name with a slash");
         } else if expected.is_dir() {
             skip!("is a directory, skipped; use -r");
-        } else if !expected.is_file() && purpose.in_place {
+        } else if purpose.in_place && (is_descriptor || !expected.is_file()) {
             skip!("is not a regular file, skipped; use -c");
-        } else if expected.is_file() && is_careful && expected.nlink() > 1 {
+        } else if is_careful && expected.nlink() > 1 {
             skip!("has other hard links, skipped; use -k, -c or -f");
         } else if is_careful && expected.mode() & SET_ID_BITS != 0 {
             skip!("is setuid or setgid, skipped; use -k, -c or -f");
@@ -108,7 +109,7 @@ impl Source {
         Ok(Self {
             file,
             metadata,
-            entry: Some((path.clone(), entry)),
+            entry: (!is_descriptor).then(|| (path.clone(), entry)),
             position: 0,
             mappable: true,
         })

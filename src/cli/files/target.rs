@@ -1,13 +1,13 @@
 //! An output: a stream that is written to, or a file that appears only when it is complete.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{File, Metadata};
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::os::unix::fs::{FileTypeExt, OpenOptionsExt};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::{Patient, Source, Staged, same_file};
+use super::{Patient, Source, Staged, names_a_descriptor, same_file};
 use crate::cli::args::Flags;
 use crate::cli::console::{Console, Name, skip};
 
@@ -86,12 +86,6 @@ fn ensure_distinct(output: &Metadata, source: &Source) -> Result<()> {
         "the output is the same file as the input"
     );
     Ok(())
-}
-
-/// Such as /dev/stdout, which leads to a regular file when redirected, but must not be replaced.
-fn names_a_descriptor(path: &Path) -> bool {
-    let is_one = |path: &Path| path.starts_with("/dev/fd") || path.starts_with("/proc/self/fd");
-    is_one(path) || fs::read_link(path).is_ok_and(|target| is_one(&target))
 }
 
 fn confirm_overwrite(path: &Path, flags: &Flags, console: &Console) -> Result<()> {
