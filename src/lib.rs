@@ -32,3 +32,7 @@ pub use stream::{
     Decoder, Encoder, Error, Listing, Loss, Options, Parameters, Pipeline, Totals, compress,
     decompress, list, survey,
 };
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryPage;
