@@ -1,0 +1,73 @@
+//! Signals. An input that stays open holds the program at work for as long as a test needs.
+
+use std::os::unix::process::ExitStatusExt;
+
+use rustix::process::Signal;
+
+use crate::common::archive_of;
+use crate::sandbox::{Finished, Running, Sandbox, text, wait_until};
+
+/// Has written some blocks of f.gzl under a temporary name.
+fn at_work(sandbox: &Sandbox, prefix: &str) -> Running {
+    let mut running = sandbox.start(&format!("{prefix} gz-like --block-size 4K -o f.gzl"));
+    running.feed(&text());
+    wait_until(|| {
+        sandbox
+            .temporary_file()
+            .is_some_and(|name| sandbox.metadata(&name).len() > 0)
+    });
+    running
+}
+
+/// The tests themselves may have been started with signals ignored, as under nohup.
+const WITH_DEFAULTS: &str = "exec env --default-signal";
+
+#[track_caller]
+fn assert_died_silently(finished: Finished, signal: Signal) {
+    assert_eq!(finished.0.status.signal(), Some(signal.as_raw()));
+    assert_eq!(finished.stderr(), "");
+}
+
+#[test]
+fn a_signal_removes_the_temporary_file_and_is_the_cause_of_death() {
+    for signal in [Signal::INT, Signal::TERM, Signal::HUP] {
+        let sandbox = Sandbox::new();
+        let running = at_work(&sandbox, WITH_DEFAULTS);
+        running.signal(signal);
+        assert_died_silently(running.wait(), signal);
+        sandbox.assert_holds(&[]);
+    }
+}
+
+#[test]
+fn an_ignored_signal_stays_ignored() {
+    let sandbox = Sandbox::new();
+    let running = at_work(&sandbox, "trap '' HUP INT; exec");
+    running.signal(Signal::HUP);
+    running.signal(Signal::INT);
+    running.close_input_and_wait().succeeds();
+    sandbox.assert_holds(&["f.gzl"]);
+}
+
+#[test]
+fn what_a_kill_leaves_is_private_and_not_under_the_final_name() {
+    let sandbox = Sandbox::new();
+    let running = at_work(&sandbox, "umask 0; exec");
+    running.signal(Signal::KILL);
+    assert_died_silently(running.wait(), Signal::KILL);
+    let temporary = sandbox.temporary_file().unwrap();
+    assert_eq!(sandbox.mode(&temporary), 0o600);
+    assert_eq!(sandbox.names(), [temporary]);
+}
+
+#[test]
+fn it_ends_silently_when_its_reader_leaves() {
+    let sandbox = Sandbox::new();
+    for (flags, input) in [("--block-size 4K", text()), ("-d", archive_of(&text()))] {
+        let mut running = sandbox.start(&format!("{WITH_DEFAULTS} gz-like {flags} > >(exit)"));
+        // Whenever the reader leaves, some write comes after it.
+        let stdin = running.0.stdin.as_mut().unwrap();
+        wait_until(|| std::io::Write::write_all(stdin, &input).is_err());
+        assert_died_silently(running.wait(), Signal::PIPE);
+    }
+}
