@@ -36,7 +36,11 @@ pub fn salvage(
 ) -> Result<Vec<Loss>, Error> {
     let mut input = Input::new(input, Stop::default());
     let foreign = foreign_format(input.peek(MAGIC.len())?);
-    let mut trail = Trail::default();
+    // Zeros are padding only behind an archive.
+    let mut trail = Trail {
+        skipped: input.peek(1)?.first() == Some(&0),
+        ..Trail::default()
+    };
     let mut totals = Totals::default();
     while input.find(|byte| byte != 0)? {
         let offset = input.offset();
@@ -61,7 +65,6 @@ pub fn salvage(
             continue;
         }
         trail.sound_until = input.offset();
-        // Zeros are padding between archives, and damage inside one.
         trail.skipped = trail.reached.is_some() && input.peek(1)?.first() == Some(&0);
     }
     if trail.sound_until == 0 {

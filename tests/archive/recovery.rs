@@ -184,6 +184,9 @@ fn salvage_goes_on_into_the_next_archive() {
         &[(3 * BLOCK, ONE_BLOCK)],
     );
 
+    let zeroed_first = [vec![0; one.len()], other.clone()].concat();
+    assert_salvaged(&zeroed_first, &[&second], &[(0, None)]);
+
     let cut = &one[..Layout::of(&one).blocks[2].payload.start + 5];
     let kept = &first[..2 * BLOCK];
     assert_salvaged(
