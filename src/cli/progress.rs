@@ -1,11 +1,14 @@
 //! The progress bar: one for the whole run, counting bytes of input.
 
+use std::fmt;
 use std::path::Path;
 use std::thread;
 use std::time::Duration;
 
 use ::console::Term;
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use indicatif::{
+    HumanBytes, HumanDuration, ProgressBar, ProgressDrawTarget, ProgressState, ProgressStyle,
+};
 
 use super::console::Name;
 
@@ -14,8 +17,8 @@ const DELAY: Duration = Duration::from_secs(1);
 const REDRAWS_A_SECOND: u8 = 10;
 
 const WITH_TOTAL: &str =
-    "{msg:18!} [{wide_bar}] {bytes:>10}/{total_bytes} {bytes_per_sec:>12} {eta:>3} left";
-const WITHOUT_TOTAL: &str = "{msg:18!} {bytes:>10} {bytes_per_sec:>12} {elapsed:>3}";
+    "{msg:18!} [{wide_bar}] {bytes:>10}/{total_bytes} {rate:>12} {left:>3} left";
+const WITHOUT_TOTAL: &str = "{msg:18!} {bytes:>10} {rate:>12} {elapsed:>3}";
 
 /// The default shows nothing, and costs nothing.
 #[derive(Default)]
@@ -28,7 +31,10 @@ impl Progress {
         } else {
             WITHOUT_TOTAL
         };
-        let style = ProgressStyle::with_template(template).expect("the template is valid");
+        let style = ProgressStyle::with_template(template)
+            .expect("the template is valid")
+            .with_key("rate", show_rate)
+            .with_key("left", show_time_left);
         let bar = ProgressBar::with_draw_target(total, ProgressDrawTarget::hidden())
             .with_style(style.progress_chars("=> "));
         let show = |bar: &ProgressBar| {
@@ -58,6 +64,10 @@ impl Progress {
 
     pub fn label(&self, activity: &str, path: &Path) {
         if let Some(bar) = &self.0 {
+            // Time spent on a question before any work is no part of the rate.
+            if bar.position() == 0 {
+                bar.reset_elapsed();
+            }
             let name = path.file_name().map_or(path, Path::new);
             bar.set_message(format!("{activity}{}", Name(name)));
         }
@@ -88,4 +98,21 @@ impl Drop for Progress {
             bar.finish_and_clear();
         }
     }
+}
+
+/// The average so far. Progress comes in whole blocks, which upsets indicatif's own estimate.
+fn rate(state: &ProgressState) -> f64 {
+    state.pos() as f64 / state.elapsed().as_secs_f64()
+}
+
+fn show_rate(state: &ProgressState, out: &mut dyn fmt::Write) {
+    let _ = write!(out, "{}/s", HumanBytes(rate(state) as u64));
+}
+
+fn show_time_left(state: &ProgressState, out: &mut dyn fmt::Write) {
+    let bytes_left = state.len().unwrap_or(0).saturating_sub(state.pos());
+    let _ = match Duration::try_from_secs_f64(bytes_left as f64 / rate(state)) {
+        Ok(time) => write!(out, "{:#}", HumanDuration(time)),
+        Err(_) => out.write_str("?"),
+    };
 }

@@ -91,8 +91,9 @@ fn introduction(name: Name, len: usize, survey: &Survey) -> String {
         ""
     };
     format!(
-        "{name}: {part}{len} bytes, on one thread; each delta at the default level\n\
-         first block: {} letters ({}), {} distinct, entropy {:.2} bits\n",
+        "{name}: {part}{len} bytes\n\
+         First block: {} letters ({}), {} distinct, entropy {:.2} bits\n\
+         Speeds are for one thread, and deltas are tried at the default level.\n",
         survey.letters,
         name_of(ALPHABETS, survey.alphabet),
         survey.distinct_letters,
