@@ -102,7 +102,7 @@ def place_label(x: float, y: float, words: str, frame: Box, taken: list[Box]) ->
     directions = [(1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (1, 1), (-1, -1), (-1, 1)]
     candidates = (
         Box.around(x + dx * (gap + width / 2), y + dy * (gap + height / 2), width, height)
-        for gap in range(DOT_RADIUS + 3, 100, 8)
+        for gap in range(DOT_RADIUS + 3, 60, 8)
         for dx, dy in directions
     )
 
@@ -111,6 +111,16 @@ def place_label(x: float, y: float, words: str, frame: Box, taken: list[Box]) ->
         return round(outside + sum(box.overlap(other) for other in taken))
 
     return min(candidates, key=covered)
+
+
+def dots_along(places: list[tuple[float, float]]) -> list[Box]:
+    """Stands in for a line, so that labels keep off it."""
+    dots = []
+    for (x, y), (next_x, next_y) in itertools.pairwise(places):
+        steps = math.ceil(math.hypot(next_x - x, next_y - y) / 4)
+        for share in (step / steps for step in range(steps)):
+            dots.append(Box.around(x + share * (next_x - x), y + share * (next_y - y), 1, 1))
+    return dots
 
 
 def panel(direction: str, points: list[Point], top: float) -> list[str]:
@@ -124,12 +134,13 @@ def panel(direction: str, points: list[Point], top: float) -> list[str]:
     ]
     place = {point: (axes.x(point.speed), axes.y(point.percent)) for point in points}
     taken = [Box.around(x, y, 2 * DOT_RADIUS + 4, 2 * DOT_RADIUS + 4) for x, y in place.values()]
-    programs = itertools.groupby(points, key=lambda point: point.program)
-    for (program, group), colour in zip(programs, itertools.cycle(COLOURS)):
-        series = list(group)
+    programs = [list(group) for _, group in itertools.groupby(points, lambda point: point.program)]
+    for series in programs:
+        taken += dots_along([place[point] for point in series])
+    for series, colour in zip(programs, itertools.cycle(COLOURS)):
         parts.append(line([place[point] for point in series], colour, 0.3))
         for point in series:
-            (x, y), words = place[point], f"{program} {point.setting}"
+            (x, y), words = place[point], f"{point.program} {point.setting}"
             label = place_label(x, y, words, frame, taken)
             taken.append(label)
             middle = (label.left + label.right) / 2, (label.top + label.bottom) / 2
