@@ -17,6 +17,7 @@ pub(crate) mod positions;
 mod prefix;
 pub(crate) mod range;
 pub(crate) mod ranked;
+pub(crate) mod sorted;
 mod tallied;
 pub(crate) mod wire;
 

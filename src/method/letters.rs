@@ -1,6 +1,6 @@
 //! From a method to its code for a sequence of letters.
 
-use super::{Coding, Method, Settings, huffman, plain, stream};
+use super::{Coding, Method, Settings, huffman, plain, sort, stream};
 use crate::buffer::Buffer;
 use crate::coder::Corrupt;
 use crate::coder::wire::Input;
@@ -11,7 +11,8 @@ pub fn encode(letters: &[u16], size: usize, settings: &Settings, out: &mut Vec<u
         Method::Stored => unreachable!("a stored block has no letters"),
         Method::Plain => plain::encode(letters, size, &settings.coding, out),
         Method::Huffman => huffman::encode(letters, size, settings, out),
-        Method::Stream | Method::Sort | Method::Mix => stream::encode(letters, size, settings, out),
+        Method::Stream => stream::encode(letters, size, settings, out),
+        Method::Sort | Method::Mix => sort::encode(letters, size, settings, out),
     }
 }
 
@@ -27,6 +28,7 @@ pub fn decode(
         Method::Stored => unreachable!("a stored block has no letters"),
         Method::Plain => plain::decode(input, len, size, coding),
         Method::Huffman => huffman::decode(input, len, size, coding),
-        Method::Stream | Method::Sort | Method::Mix => stream::decode(input, len, size, coding),
+        Method::Stream => stream::decode(input, len, size, coding),
+        Method::Sort | Method::Mix => sort::decode(method, input, len, size, coding),
     }
 }

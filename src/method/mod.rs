@@ -7,6 +7,7 @@ mod payload;
 mod plain;
 mod repeated;
 mod settings;
+mod sort;
 mod split;
 mod stream;
 

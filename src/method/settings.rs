@@ -52,7 +52,9 @@ impl Method {
     pub(crate) fn default_window(self) -> Option<u32> {
         match self {
             Self::Stored | Self::Huffman => None,
-            Self::Plain | Self::Stream | Self::Sort | Self::Mix => Some(1 << 15),
+            Self::Plain | Self::Stream => Some(1 << 15),
+            // Shared among up to 32 classes of letters.
+            Self::Sort | Self::Mix => Some(1 << 17),
         }
     }
 }

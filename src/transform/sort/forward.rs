@@ -1,0 +1,42 @@
+//! Suffix sorting, by libsais.
+
+use libsais::{BwtConstruction, IsValidOutputFor, SmallAlphabet};
+
+use super::{stride, walks};
+use crate::buffer::Buffer;
+
+/// Replaces `letters`, from an alphabet of `size`, by their transform. Returns the row of the
+/// suffix at which each walk ends.
+pub fn sort(letters: &mut [u16], size: usize) -> Vec<u32> {
+    if size > 1 << u8::BITS {
+        return sort_in_place(letters);
+    }
+    // Half the memory to jump about in, and far fewer buckets to clear.
+    let mut bytes = Buffer::zeroed(letters.len());
+    for (byte, &letter) in bytes.iter_mut().zip(&*letters) {
+        *byte = letter as u8;
+    }
+    let rows = sort_in_place(&mut bytes);
+    for (letter, &byte) in letters.iter_mut().zip(bytes.iter()) {
+        *letter = byte.into();
+    }
+    rows
+}
+
+fn sort_in_place<L: SmallAlphabet>(text: &mut [L]) -> Vec<u32>
+where
+    i32: IsValidOutputFor<L>,
+{
+    let len = text.len();
+    // Spare entries let the recursion keep its buckets here, and take its faster paths.
+    let spare = len.min(6 << u16::BITS) + 1024;
+    let mut suffixes = Buffer::<i32>::zeroed(len + spare);
+    let mut rows = vec![0; walks(len)];
+    BwtConstruction::replace_text(text)
+        .with_borrowed_temporary_array_buffer(&mut suffixes)
+        .single_threaded()
+        .with_aux_indices_in_buffer((stride(len) as i32).into(), &mut rows)
+        .run()
+        .expect("libsais fails only when it is out of memory");
+    rows.into_iter().map(i32::cast_unsigned).collect()
+}
