@@ -17,6 +17,20 @@ macro_rules! with_simd {
 }
 pub(crate) use with_simd;
 
+/// Starts loading `values[index]` into the cache, if there is such a value.
+#[inline(always)]
+pub fn prefetch<T>(values: &[T], index: usize) {
+    let address = values.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    #[allow(unsafe_code)]
+    // SAFETY: every x86-64 has SSE, and a prefetch neither reads nor faults, whatever the address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
+
 /// The tiers that this CPU can run, widest first.
 fn tiers() -> Vec<(&'static str, Level)> {
     let best = Level::new();

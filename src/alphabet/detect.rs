@@ -31,7 +31,7 @@ pub fn stretches(bytes: &[u8]) -> Vec<(Range<usize>, Content)> {
     if bytes.len() >= 2 * LEAST_STRETCH {
         for (index, piece) in bytes.chunks(PIECE).enumerate() {
             let range = index * PIECE..index * PIECE + piece.len();
-            let content = judge(piece, 16);
+            let content = judge(piece, 8);
             match stretches.last_mut() {
                 Some((last, held)) if is_alike(*held, content) => last.end = range.end,
                 _ => stretches.push((range, content)),
@@ -94,26 +94,19 @@ fn sample(bytes: &[u8], slices: usize) -> impl Iterator<Item = &[u8]> + Clone {
 
 fn judge(bytes: &[u8], slices: usize) -> Content {
     let sample = sample(bytes, slices);
-    let mut by_parity = [[0; 256]; 2];
-    for pair in sample.clone().flat_map(|slice| slice.as_chunks::<2>().0) {
-        by_parity[0][usize::from(pair[0])] += 1;
-        by_parity[1][usize::from(pair[1])] += 1;
-    }
-    let counts: [u32; 256] = std::array::from_fn(|byte| by_parity[0][byte] + by_parity[1][byte]);
-    let len = u64::from(counts.iter().sum::<u32>());
-    let (cost, [even_cost, odd_cost]) = (
-        total_cost(&counts),
-        by_parity.map(|counts| total_cost(&counts)),
+    let pairs = Pairs::count(
+        sample
+            .clone()
+            .flat_map(|slice| slice.as_chunks().0)
+            .copied(),
     );
-
-    // Chance alone seems to save about 0.7 bits for each byte value that occurs.
-    let chance = BIT * counts.iter().filter(|&&count| count > 0).count() as u64;
-    if cost + chance + len * BIT / 40 >= 8 * BIT * len && len >= 1024 {
+    let counts = pairs.together;
+    if pairs.are_noise() {
         return Content::Noise;
     }
-    if cost > even_cost + odd_cost + chance + len * BIT / 6 {
+    if pairs.places_differ(6) {
         // High bytes vary less than low ones.
-        let big_endian = even_cost < odd_cost;
+        let big_endian = pairs.costs[0] < pairs.costs[1];
         let encoding = if big_endian {
             Encoding::Utf16Be
         } else {
@@ -169,28 +162,77 @@ fn byte_encoding<'a>(
     if high == 0 {
         return Encoding::Utf8;
     }
-    let (mut in_characters, mut runs, mut even_runs) = (0, 0, 0);
-    for slice in sample {
-        in_characters += slice
+    let in_characters = |slice: &[u8]| -> usize {
+        slice
             .utf8_chunks()
-            .map(|chunk| chunk.valid().bytes().filter(|&byte| byte >= 0x80).count())
-            .sum::<usize>();
-        for run in slice.split(u8::is_ascii).filter(|run| !run.is_empty()) {
-            runs += 1;
-            even_runs += usize::from(run.len() % 2 == 0);
-        }
+            .map(|chunk| {
+                chunk
+                    .valid()
+                    .bytes()
+                    .filter(|byte| !byte.is_ascii())
+                    .count()
+            })
+            .sum()
+    };
+    if sample.clone().map(in_characters).sum::<usize>() * 4 > high as usize * 3 {
+        return Encoding::Utf8;
     }
-    // Alphabets have a few dozen frequent letters and a space every few of them. Double-byte
-    // scripts use most high bytes, and where they have spaces, as Korean does, whole pairs between.
-    let frequent = counts[0x80..]
-        .iter()
-        .filter(|&&count| count * 1000 > high)
-        .count();
-    if in_characters * 4 > high as usize * 3 {
-        Encoding::Utf8
-    } else if frequent > 40 && (counts[usize::from(b' ')] * 12 < high || even_runs * 4 > runs * 3) {
+    // A true trail byte is never a space or a comma, is often high, and is unlike a lead byte.
+    // A slice may start inside a character, so it counts from its first sure edge.
+    let aligned = sample.filter_map(|slice| slice.splitn(2, |&byte| byte < 0x40).nth(1));
+    let units = aligned.flat_map(|slice| Encoding::DoubleByte.units(slice));
+    let pairs = Pairs::count(
+        units
+            .map(|(unit, _)| unit.to_be_bytes())
+            .filter(|&[lead, _]| lead > 0),
+    );
+    let trails = |bytes: Range<usize>| pairs.counts[1][bytes].iter().sum::<u32>();
+    let all = trails(0..0x100);
+    if trails(0..0x40) * 30 < all && trails(0x80..0x100) * 4 > all && pairs.places_differ(12) {
         Encoding::DoubleByte
     } else {
         Encoding::SingleByte
+    }
+}
+
+/// How often each byte comes first in a pair, and how often second.
+struct Pairs {
+    counts: [[u32; 256]; 2],
+    together: [u32; 256],
+    bytes: u64,
+    /// What the bytes cost in one code, and in one for each place.
+    cost: u64,
+    costs: [u64; 2],
+    /// What chance alone seems to save: under a bit for each byte value that occurs.
+    chance: u64,
+}
+
+impl Pairs {
+    fn count(pairs: impl Iterator<Item = [u8; 2]>) -> Self {
+        let mut counts = [[0; 256]; 2];
+        pairs.for_each(|[first, second]| {
+            counts[0][usize::from(first)] += 1;
+            counts[1][usize::from(second)] += 1;
+        });
+        let together: [u32; 256] = std::array::from_fn(|byte| counts[0][byte] + counts[1][byte]);
+        Self {
+            bytes: together.iter().sum::<u32>().into(),
+            cost: total_cost(&together),
+            costs: [total_cost(&counts[0]), total_cost(&counts[1])],
+            chance: BIT * together.iter().filter(|&&count| count > 0).count() as u64,
+            counts,
+            together,
+        }
+    }
+
+    /// Whether knowing a byte's place saves more than one bit in `bytes` bytes.
+    fn places_differ(&self, bytes: u64) -> bool {
+        self.cost > self.costs[0] + self.costs[1] + self.chance + self.bytes * BIT / bytes
+    }
+
+    /// Whether a code would save less than one bit in 40 bytes.
+    fn are_noise(&self) -> bool {
+        self.bytes >= 1024
+            && self.cost + self.chance + self.bytes * BIT / 40 >= 8 * BIT * self.bytes
     }
 }

@@ -34,85 +34,87 @@ pub fn symbol_count(units: usize) -> usize {
     usize::from(FIRST_UNIT) + units
 }
 
-/// The letter that each character and each word has become.
-pub struct Letters {
-    pub of_unit: Vec<u16>,
-    pub of_word: Vec<u16>,
+/// Builds a dictionary from tokens that it is shown in alphabetical order. A token's characters
+/// are indices into the list of all characters.
+pub struct Builder {
+    dictionary: Dictionary,
+    letter_of_character: Vec<u16>,
+    /// The length of the last entry, and how much of it the current token starts with.
+    entry_len: usize,
+    shared: usize,
+    /// For each length up to the current token's, the longest entry that this much of the token
+    /// starts with: its letter and its length.
+    prefixes: [(u16, u16); 2 * ENTRY_LIMIT],
+    token_len: usize,
 }
 
-/// `units` rise and include all units of `words`.
-pub fn build(units: Vec<u16>, words: &[&[u16]]) -> (Dictionary, Letters) {
-    let unit_limit = units.last().map_or(0, |&last| usize::from(last) + 1);
-    let mut index_of_unit = vec![0; unit_limit];
-    for (index, &unit) in (0..).zip(&units) {
-        index_of_unit[usize::from(unit)] = index;
-    }
-    let mut letters = Letters {
-        of_unit: vec![0; unit_limit],
-        of_word: vec![0; words.len()],
-    };
-    let mut symbols = Vec::new();
-    let mut entries = 0;
-    let mut order = sorted(words, &index_of_unit, units.len()).peekable();
-    for unit in &units {
-        symbols.push(NEXT_UNIT);
-        letters.of_unit[usize::from(*unit)] = entries;
-        entries += 1;
-        let mut previous = std::slice::from_ref(unit);
-        while let Some(index) = order.next_if(|&index| words[index][0] == *unit) {
-            let word = words[index];
-            let shared = word
-                .iter()
-                .zip(previous)
-                .take_while(|(a, b)| a == b)
-                .count();
-            symbols.push((previous.len() - shared) as u16);
-            symbols.extend(
-                word[shared..]
-                    .iter()
-                    .map(|&unit| FIRST_UNIT + index_of_unit[usize::from(unit)]),
-            );
-            letters.of_word[index] = entries;
-            entries += 1;
-            previous = word;
+impl Builder {
+    pub fn new(units: Vec<u16>) -> Self {
+        Self {
+            dictionary: Dictionary {
+                units,
+                symbols: Vec::new(),
+                entries: 0,
+            },
+            letter_of_character: Vec::new(),
+            entry_len: 0,
+            shared: 0,
+            prefixes: [(0, 0); 2 * ENTRY_LIMIT],
+            token_len: 0,
         }
     }
-    drop(order);
-    (
-        Dictionary {
-            units,
-            symbols,
-            entries: entries.into(),
-        },
-        letters,
-    )
-}
 
-/// The indices of `words` in alphabetical order. Integers that hold each word's first characters
-/// settle nearly all of it.
-fn sorted(
-    words: &[&[u16]],
-    index_of_unit: &[u16],
-    units: usize,
-) -> impl Iterator<Item = usize> + use<> {
-    let unit_bits = units.max(1).ilog2() + 1;
-    let key = |(index, word): (usize, &&[u16])| {
-        let mut shift = u128::BITS;
-        let head = word
-            .iter()
-            .take(((u128::BITS - u16::BITS) / unit_bits) as usize);
-        head.fold(index as u128, |key, &unit| {
-            shift -= unit_bits;
-            key | u128::from(index_of_unit[usize::from(unit)] + 1) << shift
-        })
-    };
-    let index = |key: u128| usize::from(key as u16);
-    let mut keys: Vec<u128> = words.iter().enumerate().map(key).collect();
-    keys.sort_unstable();
-    for tied in keys.chunk_by_mut(|a, b| a >> u16::BITS == b >> u16::BITS) {
-        tied.sort_by_key(|&key| words[index(key)]);
+    /// Moves on to `token`, whose first `shared` characters are those of the token before.
+    #[inline(always)]
+    pub fn visit(&mut self, token: &[u16], mut shared: usize) {
+        if shared == 0 {
+            self.enter_characters(usize::from(token[0]) + 1);
+            shared = 1;
+        }
+        self.shared = self.shared.min(shared);
+        self.token_len = token.len();
+        let longest = self.prefixes[shared];
+        self.prefixes[shared..][..ENTRY_LIMIT].fill(longest);
     }
-    keys.into_iter().map(index)
+
+    /// Gives the current token an entry, and returns its letter.
+    #[inline(always)]
+    pub fn enter(&mut self, token: &[u16]) -> u16 {
+        let symbols = &mut self.dictionary.symbols;
+        symbols.push((self.entry_len - self.shared) as u16);
+        symbols.extend(token[self.shared..].iter().map(|index| FIRST_UNIT + index));
+        self.close_entry(token.len())
+    }
+
+    /// The letter and the length of the longest entry that the current token starts with.
+    #[inline(always)]
+    pub fn longest_prefix(&self) -> (u16, usize) {
+        let (letter, len) = self.prefixes[self.token_len];
+        (letter, len.into())
+    }
+
+    /// The dictionary, and the letter of each character.
+    pub fn finish(mut self) -> (Dictionary, Vec<u16>) {
+        self.enter_characters(self.dictionary.units.len());
+        (self.dictionary, self.letter_of_character)
+    }
+
+    fn enter_characters(&mut self, count: usize) {
+        while self.letter_of_character.len() < count {
+            self.dictionary.symbols.push(NEXT_UNIT);
+            let letter = self.close_entry(1);
+            self.letter_of_character.push(letter);
+        }
+    }
+
+    #[inline(always)]
+    fn close_entry(&mut self, len: usize) -> u16 {
+        let letter = self.dictionary.entries as u16;
+        self.dictionary.entries += 1;
+        (self.entry_len, self.shared) = (len, len);
+        self.prefixes[len] = (letter, len as u16);
+        letter
+    }
 }
 
 /// The decoder's dictionary: the bytes of each entry.
@@ -206,15 +208,25 @@ mod tests {
     use super::*;
 
     #[test]
-    fn words_are_sorted_and_front_coded() {
-        let [a, b] = [u16::from(b'a'), u16::from(b'b')];
-        let (dictionary, letters) = build(vec![a, b], &[&[b, a], &[a, b, b], &[a, b, a]]);
+    fn words_are_front_coded_and_serve_as_prefixes() {
+        let [a, b] = [0, 1];
+        let mut builder = Builder::new(b"ab".map(u16::from).into());
+        for (word, shared, letter) in [(&[a, b, a][..], 0, 1), (&[a, b, b], 2, 2), (&[b, a], 0, 4)]
+        {
+            builder.visit(word, shared);
+            assert_eq!(builder.enter(word), letter);
+        }
+        builder.visit(&[b, a, a], 2);
+        assert_eq!(builder.longest_prefix(), (4, 2));
+        builder.visit(&[b, b], 1);
+        assert_eq!(builder.longest_prefix(), (3, 1));
+        let (dictionary, letter_of_character) = builder.finish();
+        assert_eq!(letter_of_character, [0, 3]);
         let [add_a, add_b] = [FIRST_UNIT, FIRST_UNIT + 1];
         assert_eq!(
             dictionary.symbols,
             [NEXT_UNIT, 0, add_b, add_a, 1, add_b, NEXT_UNIT, 0, add_a]
         );
-        assert_eq!(letters.of_word, [4, 2, 1]);
         let strings =
             Strings::read(&dictionary.units, &dictionary.symbols, Encoding::Utf8).unwrap();
         assert_eq!(&strings.join(&[2, 3, 4, 0], 7, 0).unwrap()[..], b"abbbbaa");

@@ -75,6 +75,26 @@ impl Encoding {
         })
     }
 
+    /// Writes the units of the first `len` of `bytes`, and returns their number. What follows them
+    /// in `units` is overwritten too, which lets the usual cases do without a loop.
+    #[inline(always)]
+    pub fn read_units(self, bytes: &[u8; 32], len: usize, units: &mut [u16; 32]) -> usize {
+        let pairs: &[[u8; 2]; 16] = bytemuck::cast_ref(bytes);
+        match self {
+            Self::Utf16Le => units[..16].copy_from_slice(&pairs.map(u16::from_le_bytes)),
+            Self::Utf16Be => units[..16].copy_from_slice(&pairs.map(u16::from_be_bytes)),
+            _ if self == Self::SingleByte || bytes.is_ascii() => *units = bytes.map(u16::from),
+            _ => {
+                return units
+                    .iter_mut()
+                    .zip(self.units(&bytes[..len]))
+                    .map(|(slot, (unit, _))| *slot = unit)
+                    .count();
+            }
+        }
+        len / self.width()
+    }
+
     /// The bytes of `unit`, and how many of them count.
     pub fn bytes_of(self, unit: u16) -> ([u8; 3], usize) {
         let [high, low] = unit.to_be_bytes();

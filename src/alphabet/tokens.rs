@@ -1,18 +1,19 @@
 //! Finding where tokens start, dozens of characters at a time.
 //!
-//! A token is a run of letters, a digit, or an East Asian character, each with one space before
-//! it; or a run of other characters. Digits stand alone because numbers would flood the dictionary.
+//! A token is a run of letters, one or two digits, or a character of a script without spaces,
+//! each with one space before it; or a run of other characters. Whole numbers would flood the
+//! dictionary.
 
-use fearless_simd::prelude::*;
-use fearless_simd::{u8x64, u16x32};
+use fearless_simd::Simd;
 
 use super::Encoding;
+use super::classes::{Classes, classify_bytes, classify_units, seconds};
 
 /// The most bytes in a token. Longer runs are cut.
 pub const TOKEN_LIMIT: usize = 30;
 
-/// A look takes in 64 positions and decides the middle ones, so that it needs nothing from the
-/// look before it. A position is a byte, or in UTF-16 a unit.
+/// A look takes in 64 positions and decides the middle ones, so that it needs next to nothing
+/// from the look before it.
 const MARGIN: usize = 4;
 const STRIDE: usize = 64 - 2 * MARGIN;
 
@@ -21,113 +22,20 @@ const LOOKS: usize = 32;
 pub const BATCH: usize = 2048;
 const _: () = assert!(LOOKS * STRIDE + 64 < BATCH);
 
-/// One bit for each position of a look. What is neither `lone` nor `other` is a letter.
-struct Classes {
-    /// In a character that is a token by itself.
-    lone: u64,
-    /// In a space, a punctuation mark or a control character.
-    other: u64,
-    space: u64,
-    /// In a character, but not at its start.
-    inner: u64,
-}
-
-impl Classes {
-    #[inline(always)]
-    fn starts(&self) -> u64 {
-        let letter = !(self.lone | self.other);
-        let leading_space = self.space & !self.other >> 1;
-        let word = (letter & !(letter << 1) | self.lone) & !(self.space << 1);
-        (leading_space | word | self.other & !(self.other << 1)) & !self.inner
-    }
-}
-
-/// The positions of a look whose value lies from `$low` to `$high`.
-macro_rules! within {
-    ($values:expr, $low:expr, $high:expr) => {
-        ($values - $low).simd_le($high - $low).to_bitmask()
-    };
-}
-
-/// `first_inner` says whether the look starts inside a double-byte character.
+/// The positions at which a token starts.
 #[inline(always)]
-fn classify_bytes<S: Simd>(simd: S, encoding: Encoding, look: &[u8], first_inner: bool) -> Classes {
-    let bytes = u8x64::from_slice(simd, &look[..64]);
-    let space = bytes.simd_eq(b' ').to_bitmask();
-    let digit = within!(bytes, b'0', b'9');
-    let high = bytes.simd_ge(0x80).to_bitmask();
-    let other = !(within!(bytes | 0x20, b'a', b'z') | digit | high);
-    match encoding {
-        Encoding::Utf8 => {
-            let inner = within!(bytes, 0x80, 0xbf);
-            let spread = |mut leads: u64| {
-                for _ in 0..3 {
-                    leads |= leads << 1 & inner;
-                }
-                leads
-            };
-            // U+0080 to U+00BF and U+2000 to U+2FFF are punctuation and symbols.
-            let symbols = spread((bytes | 0x20).simd_eq(0xe2).to_bitmask());
-            let east_asian = spread(bytes.simd_ge(0xe3).to_bitmask());
-            Classes {
-                lone: digit | east_asian,
-                other: other | symbols,
-                space,
-                inner,
-            }
-        }
-        Encoding::DoubleByte => {
-            let inner = trail_bytes(high, first_inner);
-            Classes {
-                lone: digit | high | inner,
-                other: other & !inner,
-                space: space & !inner,
-                inner,
-            }
-        }
-        _ => Classes {
-            lone: digit,
-            other,
-            space,
-            inner: 0,
-        },
-    }
-}
-
-/// Every second byte from the start of each run of `high` bytes on.
-#[inline(always)]
-fn trail_bytes(high: u64, first_inner: bool) -> u64 {
-    const EVEN: u64 = 0x5555_5555_5555_5555;
-    let high = high & !u64::from(first_inner);
-    let even_starts = high & !(high << 1) & EVEN;
-    // Adding a run's first bit carries through the run and clears it.
-    let even_runs = high & !high.wrapping_add(even_starts);
-    let leads = even_runs & EVEN | high & !even_runs & !EVEN;
-    leads << 1 | u64::from(first_inner)
-}
-
-#[inline(always)]
-fn classify_units<S: Simd>(simd: S, encoding: Encoding, look: &[u8]) -> Classes {
-    let mut classes = Classes {
-        lone: 0,
-        other: 0,
-        space: 0,
-        inner: 0,
-    };
-    for half in 0..2 {
-        let mut units: u16x32<S> = u8x64::from_slice(simd, &look[64 * half..][..64]).bitcast();
-        if (encoding == Encoding::Utf16Be) == cfg!(target_endian = "little") {
-            units = units.swap_bytes();
-        }
-        let digit = within!(units, 0x30, 0x39);
-        let letter = within!(units | 0x20, 0x61, 0x7a) | within!(units, 0xc0, 0x1fff);
-        let lone = digit | units.simd_ge(0x3000).to_bitmask();
-        classes.lone |= lone << (32 * half);
-        classes.other |= (!(letter | lone) & 0xffff_ffff) << (32 * half);
-        classes.space |= units.simd_eq(0x20).to_bitmask() << (32 * half);
-        classes.inner |= within!(units, 0xdc00, 0xdfff) << (32 * half);
-    }
-    classes
+fn token_starts(classes: &Classes, second_digits: u64) -> u64 {
+    let Classes {
+        digit,
+        lone,
+        other,
+        space,
+        inner,
+    } = *classes;
+    let letter = !(digit | lone | other);
+    let leading_space = space & !other >> 1;
+    let word = (letter & !(letter << 1) | lone | digit & !second_digits) & !(space << 1);
+    (leading_space | word | other & !(other << 1)) & !inner
 }
 
 /// Hands out the tokens of a text in batches.
@@ -136,10 +44,13 @@ pub struct Tokens<'a> {
     encoding: Encoding,
     /// The first position that is still undecided.
     position: usize,
+    /// Whether the next look starts inside a character.
     first_inner: bool,
     /// The byte offsets of the batch's tokens; the last one found is still open.
     edges: Box<[u32; BATCH]>,
     open: usize,
+    /// Whether the next look starts on the second digit of a pair.
+    first_second: bool,
 }
 
 impl<'a> Tokens<'a> {
@@ -152,6 +63,7 @@ impl<'a> Tokens<'a> {
             first_inner: false,
             edges: Box::new([0; BATCH]),
             open: 0,
+            first_second: false,
         }
     }
 
@@ -187,8 +99,11 @@ impl<'a> Tokens<'a> {
             self.first_inner = classes.inner >> STRIDE & 1 == 1;
 
             let decided = STRIDE.min(positions - position);
-            let mut starts =
-                classes.starts() >> MARGIN & ((1 << decided) - 1) & !u64::from(position == 0);
+            let second_digits = seconds(classes.digit, self.first_second) & classes.digit;
+            self.first_second = second_digits >> STRIDE & 1 == 1;
+            let mut starts = token_starts(&classes, second_digits) >> MARGIN
+                & ((1 << decided) - 1)
+                & !u64::from(position == 0);
             let behind = position - edges[open] as usize / WIDTH;
             if has_long_run(starts, behind, decided, TOKEN_LIMIT / WIDTH) {
                 starts = cut_long_runs(starts, behind, decided, TOKEN_LIMIT / WIDTH);
@@ -274,7 +189,26 @@ mod tests {
     #[test]
     fn unicode_encodings_split_alike() {
         let line = [
-            "Мир", " and", " peace", ", «", "café", "» ", " 1", "9", "红", "楼", "😀", "a", ".\r\n",
+            "Мир",
+            " and",
+            " peace",
+            ", «",
+            "café",
+            "» ",
+            " 19",
+            "8",
+            "コンピュータ",
+            "の",
+            "ไ",
+            "ท",
+            "မ",
+            "ខ",
+            " 한국어",
+            "红",
+            "楼",
+            "😀",
+            "a",
+            ".\r\n",
         ];
         let expected = line.repeat(300);
         type Encode = fn(&str) -> Vec<u8>;

@@ -1,13 +1,13 @@
 //! Numbering and counting the different tokens of a text.
 
 use fearless_simd::prelude::*;
-use fearless_simd::u8x32;
+use fearless_simd::{u8x32, u32x16};
 
 use super::Encoding;
 use super::tokens::{BATCH, TOKEN_LIMIT, Tokens};
 use crate::buffer::Buffer;
 use crate::coder::bits::padded;
-use crate::simd::with_simd;
+use crate::simd::{prefetch, with_simd};
 
 /// A token's bytes, then zeros, and its length last: one vector to hash and to compare.
 pub type Key = [u8; 32];
@@ -15,6 +15,7 @@ const _: () = assert!(TOKEN_LIMIT < size_of::<Key>());
 
 /// The number of a token that the table does not hold. Its key is empty.
 pub const UNLISTED: u32 = 0;
+pub const LATE: u16 = u16::MAX;
 /// A token is left unlisted rather than searched for further, so no input makes the table slow.
 const MOST_PROBES: usize = 24;
 
@@ -35,31 +36,45 @@ const KEY_MASKS: [[Key; 2]; 32] = {
 };
 
 #[inline(always)]
-pub fn key<S: Simd>(simd: S, text: &Key, len: usize) -> u8x32<S> {
+fn key<S: Simd>(simd: S, text: &[u8], len: usize) -> u8x32<S> {
     let [keep, add] = &KEY_MASKS[len % 32];
     u8x32::from_slice(simd, text) & u8x32::from_slice(simd, keep) | u8x32::from_slice(simd, add)
+}
+
+#[inline(always)]
+fn same<S: Simd>(simd: S, a: &Key, b: &Key) -> bool {
+    u8x32::from_slice(simd, a)
+        .simd_eq(u8x32::from_slice(simd, b))
+        .all_true()
 }
 
 pub fn spelling(key: &Key) -> &[u8] {
     &key[..usize::from(key[31])]
 }
 
+/// Only its high bits are well mixed.
 #[inline(always)]
-fn hash(key: &Key) -> usize {
-    let word = |index: usize| u64::from_le_bytes(key.as_chunks().0[index]);
-    let fold = |a: u64, b: u64| {
-        let product = u128::from(a) * u128::from(b);
-        (product >> 64) as u64 ^ product as u64
+fn hash(key: &Key) -> u64 {
+    let term = |index: usize, factor: u64| {
+        u64::from_le_bytes(key.as_chunks().0[index]).wrapping_mul(factor)
     };
-    let head = fold(
-        word(0) ^ 0x9e37_79b9_7f4a_7c15,
-        word(1) ^ 0xc2b2_ae3d_27d4_eb4f,
-    );
-    let tail = fold(
-        word(2) ^ 0xd6e8_feb8_6659_fd93,
-        word(3) ^ 0xa076_1d64_78bd_642f,
-    );
-    ((head ^ tail) >> 24) as u32 as usize
+    term(0, 0x9e37_79b9_7f4a_7c15)
+        .wrapping_add(term(1, 0xc2b2_ae3d_27d4_eb4f))
+        .wrapping_add(term(2, 0xd6e8_feb8_6659_fd93))
+        .wrapping_add(term(3, 0xa076_1d64_78bd_642f))
+}
+
+#[inline(always)]
+fn first_slot(key: &Key, slots: &[u32]) -> usize {
+    (hash(key) >> (u64::BITS - slots.len().trailing_zeros())) as usize
+}
+
+/// Working room for the tokens of one batch.
+#[repr(C, align(64))]
+struct Batch {
+    keys: [Key; BATCH],
+    /// The tokens that were not in their first slot.
+    strangers: [u16; BATCH],
 }
 
 /// The tokens of a text, numbered from 1 in order of first appearance.
@@ -73,9 +88,22 @@ pub struct Vocabulary {
 
 /// A text as token numbers.
 pub struct Numbered {
-    pub numbers: Buffer<u32>,
+    /// Frequent tokens come early, so nearly all numbers fit. The others are `LATE` here.
+    pub numbers: Buffer<u16>,
+    pub late_numbers: Vec<u32>,
     /// The bytes of each token that is `UNLISTED`, behind their number.
-    pub unlisted: Vec<u8>,
+    unlisted: Vec<u8>,
+}
+
+impl Numbered {
+    /// The tokens that are `UNLISTED`, in order.
+    pub fn unlisted(&self) -> impl Iterator<Item = &[u8]> {
+        let mut bytes = &self.unlisted[..];
+        std::iter::from_fn(move || {
+            let len = *bytes.split_off_first()?;
+            bytes.split_off(..usize::from(len))
+        })
+    }
 }
 
 impl Vocabulary {
@@ -88,73 +116,85 @@ impl Vocabulary {
             counts: Buffer::zeroed(room),
             len: 1,
         };
-        let mut numbers = Buffer::zeroed(text.len() / encoding.width());
+        let mut narrow_numbers = Buffer::zeroed(text.len() / encoding.width());
+        let mut late_numbers = Vec::new();
+        let mut numbers = [0; BATCH];
         let mut unlisted = Vec::new();
         let mut done = 0;
         let mut tokens = Tokens::new(text, encoding);
-        with_simd!(simd => {
-            let mut strangers = [0; BATCH];
-            while let Some(edges) = tokens.next_batch(simd) {
-                let numbers = &mut numbers[done..][..edges.len() - 1];
-                done += numbers.len();
-                let missed = vocabulary.number_known(simd, text, edges, numbers, &mut strangers);
-                for &token in &strangers[..missed] {
-                    let token = usize::from(token);
-                    let (start, end) = (edges[token] as usize, edges[token + 1] as usize);
-                    let key = key(simd, &padded(text, start), end - start);
-                    numbers[token] = vocabulary.add(key);
-                    if numbers[token] == UNLISTED {
-                        unlisted.push((end - start) as u8);
-                        unlisted.extend_from_slice(&text[start..end]);
-                    }
+        let mut batch = Batch {
+            keys: [[0; 32]; BATCH],
+            strangers: [0; BATCH],
+        };
+        with_simd!(simd => while let Some(edges) = tokens.next_batch(simd) {
+            let numbers = &mut numbers[..edges.len() - 1];
+            for (slot, (&start, &end)) in batch.keys.iter_mut().zip(edges.iter().zip(&edges[1..])) {
+                let len = (end - start) as usize;
+                *slot = match text.get(start as usize..start as usize + size_of::<Key>()) {
+                    Some(ahead) => key(simd, ahead, len).to_array(),
+                    None => key(simd, &padded::<32>(text, start as usize), len).to_array(),
+                };
+            }
+            let missed = vocabulary.number_known(simd, &mut batch, numbers);
+            for &token in &batch.strangers[..missed] {
+                let (key, number) = (&batch.keys[usize::from(token)], &mut numbers[usize::from(token)]);
+                vocabulary.counts[*number as usize] -= 1;
+                *number = vocabulary.add(simd, key);
+                if *number == UNLISTED {
+                    unlisted.push(spelling(key).len() as u8);
+                    unlisted.extend_from_slice(spelling(key));
                 }
             }
+            for (narrow, &number) in narrow_numbers[done..].iter_mut().zip(&*numbers) {
+                *narrow = number.min(LATE.into()) as u16;
+            }
+            done += numbers.len();
+            if vocabulary.len > usize::from(LATE) {
+                keep_late(simd, numbers, &mut late_numbers);
+            }
         });
-        numbers.truncate(done);
-        (vocabulary, Numbered { numbers, unlisted })
+        narrow_numbers.truncate(done);
+        (
+            vocabulary,
+            Numbered {
+                numbers: narrow_numbers,
+                late_numbers,
+                unlisted,
+            },
+        )
     }
 
-    /// Numbers the tokens that sit in their first slot, which nearly all do, and lists the others.
-    /// Having no branch to mispredict, it keeps many cache misses in flight.
+    /// Numbers and counts each token as the one in its first slot, which it nearly always is, and
+    /// lists the others. Short loops without branches keep many cache misses in flight.
     #[inline(always)]
-    fn number_known<S: Simd>(
-        &mut self,
-        simd: S,
-        text: &[u8],
-        edges: &[u32],
-        numbers: &mut [u32],
-        strangers: &mut [u16; BATCH],
-    ) -> usize {
+    fn number_known<S: Simd>(&mut self, simd: S, batch: &mut Batch, numbers: &mut [u32]) -> usize {
         let (slots, keys) = (&self.slots[..], &self.keys[..]);
         let counts = &mut self.counts[..keys.len()];
+        for (number, key) in numbers.iter_mut().zip(&batch.keys) {
+            *number = first_slot(key, slots) as u32;
+        }
+        for number in numbers.iter_mut() {
+            *number = slots[*number as usize];
+            prefetch(keys, *number as usize);
+        }
         let mut missed = 0;
-        let spans = edges.iter().zip(&edges[1..]);
-        for (token, (number, (&start, &end))) in numbers.iter_mut().zip(spans).enumerate() {
-            let key = key(simd, &padded(text, start as usize), (end - start) as usize);
-            *number = slots[hash(key.as_array()) & (slots.len() - 1)];
-            let known = u8x32::from_slice(simd, &keys[*number as usize])
-                .simd_eq(key)
-                .all_true();
-            counts[*number as usize] += u32::from(known);
-            strangers[missed % BATCH] = token as u16;
-            missed += usize::from(!known);
+        for (token, (&number, key)) in numbers.iter().zip(&batch.keys).enumerate() {
+            batch.strangers[missed % BATCH] = token as u16;
+            missed += usize::from(!same(simd, &keys[number as usize], key));
+            counts[number as usize] += 1;
         }
         missed
     }
 
     /// The slot that holds `key` or is free for it, and the number in that slot.
     #[inline(always)]
-    fn probe<S: Simd>(&self, key: u8x32<S>) -> Option<(usize, u32)> {
+    fn probe<S: Simd>(&self, simd: S, key: &Key) -> Option<(usize, u32)> {
         let (slots, keys) = (&self.slots[..], &self.keys[..]);
-        let first = hash(key.as_array());
+        let first = first_slot(key, slots);
         for slot in first..first + MOST_PROBES {
             let slot = slot & (slots.len() - 1);
             let number = slots[slot];
-            if number == UNLISTED
-                || u8x32::from_slice(key.simd, &keys[number as usize])
-                    .simd_eq(key)
-                    .all_true()
-            {
+            if number == UNLISTED || same(simd, &keys[number as usize], key) {
                 return Some((slot, number));
             }
         }
@@ -162,18 +202,13 @@ impl Vocabulary {
     }
 
     #[inline(always)]
-    pub fn find<S: Simd>(&self, key: u8x32<S>) -> u32 {
-        self.probe(key).map_or(UNLISTED, |(_, number)| number)
-    }
-
-    #[inline(always)]
-    fn add<S: Simd>(&mut self, key: u8x32<S>) -> u32 {
-        let Some((slot, mut number)) = self.probe(key) else {
+    fn add<S: Simd>(&mut self, simd: S, key: &Key) -> u32 {
+        let Some((slot, mut number)) = self.probe(simd, key) else {
             return UNLISTED;
         };
         if number == UNLISTED && self.len < self.keys.len() {
             number = self.len as u32;
-            self.keys[self.len] = key.to_array();
+            self.keys[self.len] = *key;
             self.slots[slot] = number;
             self.len += 1;
             if 2 * self.len > self.slots.len() {
@@ -190,7 +225,7 @@ impl Vocabulary {
         let slots = &mut self.slots[..];
         let mask = slots.len() - 1;
         for (number, key) in (0..).zip(&self.keys[..self.len]).skip(1) {
-            let first = hash(key);
+            let first = first_slot(key, slots);
             let mut probes = (first..first + MOST_PROBES).map(|slot| slot & mask);
             // A token that finds no slot gets a second number when it comes again.
             if let Some(free) = probes.find(|&slot| slots[slot] == UNLISTED) {
@@ -206,4 +241,23 @@ impl Vocabulary {
     pub fn counts(&self) -> &[u32] {
         &self.counts[..self.len]
     }
+}
+
+#[inline(always)]
+fn keep_late<S: Simd>(simd: S, numbers: &[u32], late_numbers: &mut Vec<u32>) {
+    let (vectors, rest) = numbers.as_chunks::<64>();
+    for numbers in vectors {
+        let mut late = 0;
+        for (quarter, numbers) in numbers.chunks_exact(16).enumerate() {
+            late |= u32x16::from_slice(simd, numbers)
+                .simd_ge(u32::from(LATE))
+                .to_bitmask()
+                << (16 * quarter);
+        }
+        while late != 0 {
+            late_numbers.push(numbers[late.trailing_zeros() as usize]);
+            late &= late - 1;
+        }
+    }
+    late_numbers.extend(rest.iter().filter(|&&number| number >= LATE.into()));
 }

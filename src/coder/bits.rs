@@ -77,6 +77,25 @@ impl BitWriter {
         self.pending_bits = bits % 8;
     }
 
+    /// Appends the value and width that `spell` gives for each item, two at a time where they fit.
+    #[inline(always)]
+    pub fn put_all<T: Copy>(&mut self, items: &[T], spell: impl Fn(T) -> (u64, u32)) {
+        let (pairs, rest) = items.as_chunks();
+        for &[first, second] in pairs {
+            let ((low, low_width), (high, high_width)) = (spell(first), spell(second));
+            if low_width + high_width <= 56 {
+                self.put(low | high << low_width, low_width + high_width);
+            } else {
+                self.put(low, low_width);
+                self.put(high, high_width);
+            }
+        }
+        for &item in rest {
+            let (value, width) = spell(item);
+            self.put(value, width);
+        }
+    }
+
     #[inline(always)]
     pub fn finish(mut self) -> Vec<u8> {
         self.put(0, 7);

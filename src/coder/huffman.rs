@@ -46,7 +46,7 @@ pub fn encode<L: Letter>(letters: &[L], size: usize, delta: Delta, out: &mut Vec
             }
         }
         put_number(out, by_count.len());
-        encode_integers(&marks, out);
+        put_marks(&marks, out);
 
         let code = put_code(&group_counts, &groups, out);
         let mut spellings = vec![0_u64; size];
@@ -74,8 +74,7 @@ pub fn decode<L: Letter>(
     for chunk in letters.chunks_mut(chunk_len(size)) {
         let used = input.number(size, "more letters are in use than the alphabet has")?;
         let groups = groups_for(used, delta);
-        let mut marks = vec![0; size];
-        decode_integers(input, &mut marks)?;
+        let marks = read_marks(input, size)?;
         let mut letter_at = vec![L::default(); used];
         rank_by_marks(&marks, &groups, |letter, _, rank| {
             letter_at[rank as usize] = L::narrow(letter)
@@ -112,6 +111,39 @@ fn by_falling_count(counts: &[u32]) -> Vec<u32> {
     letters[..next[0]].sort_by_key(|&letter| Reverse(counts[letter as usize]));
     letters.truncate(next[FREQUENT - 1]);
     letters
+}
+
+/// A run of unused letters shrinks to one mark of 0, and its length less 1 goes to a second list.
+fn put_marks(marks: &[u32], out: &mut Vec<u8>) {
+    let runs = marks.chunk_by(|&a, &b| a | b == 0);
+    let short: Vec<u32> = runs.clone().map(|run| run[0]).collect();
+    let gaps: Vec<u32> = runs
+        .filter(|run| run[0] == 0)
+        .map(|run| run.len() as u32 - 1)
+        .collect();
+    put_number(out, short.len());
+    encode_integers(&short, out);
+    encode_integers(&gaps, out);
+}
+
+fn read_marks(input: &mut Input, size: usize) -> Result<Vec<u32>, Corrupt> {
+    const MISFIT: &str = "the marks do not cover the alphabet";
+    let mut short = vec![0; input.number(size, MISFIT)?];
+    decode_integers(input, &mut short)?;
+    let mut gaps = vec![0; short.iter().filter(|&&mark| mark == 0).count()];
+    decode_integers(input, &mut gaps)?;
+    let covered = gaps.iter().map(|&gap| u64::from(gap)).sum::<u64>() + short.len() as u64;
+    ensure(covered == size as u64, MISFIT)?;
+    let (mut marks, mut gaps, mut at) = (vec![0; size], gaps.into_iter(), 0);
+    for mark in short {
+        marks[at] = mark;
+        at += 1 + if mark == 0 {
+            gaps.next().unwrap_or(0) as usize
+        } else {
+            0
+        };
+    }
+    Ok(marks)
 }
 
 /// Gives each marked letter its group and rank. Inside a group, letters keep their own order.

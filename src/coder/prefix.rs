@@ -58,10 +58,7 @@ pub fn put_values<V: Copy>(values: &[V], spell: impl Fn(V) -> (u64, u32), out: &
     let mut parts = values.chunks(share.max(1));
     for _ in 0..STREAMS {
         let mut writer = BitWriter::default();
-        for &value in parts.next().unwrap_or_default() {
-            let (bits, len) = spell(value);
-            writer.put(bits, len);
-        }
+        writer.put_all(parts.next().unwrap_or_default(), &spell);
         put_section(out, &writer.finish());
     }
 }

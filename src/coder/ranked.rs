@@ -13,17 +13,16 @@ use crate::simd::with_simd;
 
 /// Counts `letters[at]` and forgets the letter that leaves the window.
 #[inline(always)]
-fn slide(alphabet: &mut OrderedAlphabet, letters: &[u16], at: usize, window: usize, keep: usize) {
+fn slide(alphabet: &mut OrderedAlphabet, letters: &[u16], at: usize, window: usize) {
     alphabet.increment(letters[at].into());
-    if at >= window && at & keep != 0 {
+    if at >= window {
         alphabet.decrement(letters[at - window].into());
     }
 }
 
 /// `groups` are the coarse groups for `delta`.
 pub fn encode(letters: &[u16], groups: &Groups, delta: Delta, window: usize, out: &mut Vec<u8>) {
-    let keep = 7 as usize;
-    let mut tables = AlphabetTables::new(groups.letters(), letters.len());
+    let mut tables = AlphabetTables::new(groups.letters(), letters.len().min(window + 1));
     let mut alphabet = tables.alphabet();
     let mut ranks = Buffer::zeroed(letters.len());
     let mut rows = Buffer::<[u8; 1]>::zeroed(letters.len());
@@ -31,7 +30,7 @@ pub fn encode(letters: &[u16], groups: &Groups, delta: Delta, window: usize, out
     for (at, (rank, row)) in ranks.iter_mut().zip(rows.iter_mut()).enumerate() {
         *rank = alphabet.rank(letters[at].into()) as u16;
         *row = [group_of_rank[usize::from(*rank)] as u8];
-        slide(&mut alphabet, letters, at, window, keep);
+        slide(&mut alphabet, letters, at, window);
     }
     let blur = blur_for(letters.len());
     put_number(out, blur as usize);
@@ -46,17 +45,16 @@ pub fn decode(
     window: usize,
     letters: &mut [u16],
 ) -> Result<(), Corrupt> {
-    let keep = 7 as usize;
     let mut rows = Buffer::<[u8; 1]>::zeroed(letters.len());
     TalliedCode::new(groups.list.len(), read_blur(input)?).decode(input, &mut rows)?;
-    let mut tables = AlphabetTables::new(groups.letters(), letters.len());
+    let mut tables = AlphabetTables::new(groups.letters(), letters.len().min(window + 1));
     with_simd!(_ => {
         let mut positions = PositionReader::new(input, groups)?;
         let (mut alphabet, list) = (tables.alphabet(), &groups.list[..]);
         for (at, &[group]) in rows.iter().enumerate() {
             let rank = positions.rank(group.into(), list[usize::from(group)])?;
             letters[at] = alphabet.letter(rank) as u16;
-            slide(&mut alphabet, letters, at, window, keep);
+            slide(&mut alphabet, letters, at, window);
         }
         Ok(())
     })

@@ -9,7 +9,7 @@ pub fn encode(letters: &[u16], size: usize, settings: &Settings, out: &mut Vec<u
     repeated::encode(
         letters,
         size,
-        settings.level,
+        settings,
         out,
         |literals, out| huffman::encode(literals, size, settings.coding.delta, out),
         |columns, out| {

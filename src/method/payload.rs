@@ -22,6 +22,10 @@ pub fn encode(bytes: &[u8], content: Content, settings: &Settings) -> Vec<u8> {
         Meaning::Units { big_endian } => (if big_endian { UNITS_BE } else { UNITS_LE }, 2),
         Meaning::Entries(encoding, _) => (FIRST_DICTIONARY + encoding as u8, encoding.width()),
     };
+    let settings = &Settings {
+        alphabet: meaning.alphabet(),
+        ..*settings
+    };
     let mut out = vec![alphabet];
     out.extend_from_slice(&bytes[bytes.len() - bytes.len() % width..]);
     if let Meaning::Entries(_, dictionary) = &meaning {

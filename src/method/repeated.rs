@@ -1,5 +1,6 @@
 //! The layout that `huffman` and `stream` share: the literals, then the repeats in chunks.
 
+use super::{Alphabet, Settings};
 use crate::buffer::Buffer;
 use crate::coder::Corrupt;
 use crate::coder::wire::{Input, put_number};
@@ -8,13 +9,18 @@ use crate::transform::repeats::{self, CHUNK, Effort, Expander, LEAST_LEN, Repeat
 pub fn encode(
     letters: &[u16],
     size: usize,
-    level: u8,
+    settings: &Settings,
     out: &mut Vec<u8>,
     encode_literals: impl FnOnce(&[u16], &mut Vec<u8>),
     mut encode_repeats: impl FnMut(&Repeats, &mut Vec<u8>),
 ) {
+    let effort = Effort::new(
+        settings.level,
+        letters.len(),
+        settings.alphabet == Alphabet::Words,
+    );
     let (mut count, mut coded_repeats) = (0, Vec::new());
-    let literals = repeats::find(letters, size, Effort::of_level(level), |chunk| {
+    let literals = repeats::find(letters, size, effort, &mut |chunk| {
         count += chunk[0].len();
         encode_repeats(chunk, &mut coded_repeats);
     });

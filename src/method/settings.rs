@@ -52,7 +52,9 @@ impl Method {
     pub(crate) fn default_window(self) -> Option<u32> {
         match self {
             Self::Stored | Self::Huffman => None,
-            Self::Plain | Self::Stream => Some(1 << 15),
+            Self::Plain => Some(1 << 15),
+            // Words outside the window lose their order, so it pays to keep it long.
+            Self::Stream => Some(1 << 20),
             // Shared among up to 32 classes of letters.
             Self::Sort | Self::Mix => Some(1 << 17),
         }
@@ -61,8 +63,7 @@ impl Method {
 
 pub fn default_block_size(level: u8) -> usize {
     match level {
-        ..=6 => 8 << 20,
-        7 => 16 << 20,
+        ..=7 => 16 << 20,
         _ => 32 << 20,
     }
 }

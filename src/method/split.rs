@@ -1,11 +1,13 @@
 //! The choice of a block's alphabet.
 
-use super::{Alphabet, Method, Settings};
+use super::{Alphabet, Coding, Method, Settings, letters};
 use crate::alphabet::detect::{self, Content};
 use crate::alphabet::dictionary::Dictionary;
-use crate::alphabet::{Encoding, units, words};
+use crate::alphabet::words::Census;
+use crate::alphabet::{Encoding, units};
 use crate::buffer::Buffer;
 use crate::coder::letter::{count_letters, entropy};
+use crate::coder::{Delta, GroupSizes};
 
 /// What the letters of a block stand for.
 pub enum Meaning {
@@ -15,6 +17,15 @@ pub enum Meaning {
 }
 
 impl Meaning {
+    pub fn alphabet(&self) -> Alphabet {
+        match self {
+            Self::Bytes => Alphabet::Bytes,
+            Self::Units { big_endian: false } => Alphabet::Utf16Le,
+            Self::Units { big_endian: true } => Alphabet::Utf16Be,
+            Self::Entries(..) => Alphabet::Words,
+        }
+    }
+
     pub fn size(&self) -> usize {
         match self {
             Self::Bytes => 1 << 8,
@@ -24,43 +35,131 @@ impl Meaning {
     }
 }
 
+type Split = (Meaning, Buffer<u16>);
+
+/// Whether a text is long enough to earn a dictionary of words back.
+fn is_long(bytes: &[u8], encoding: Encoding) -> bool {
+    bytes.len() / encoding.width() >= 32 << 10
+}
+
 /// Turns `bytes` into at least one letter. Where a letter is two bytes or more, an odd last byte
 /// is left out.
-pub fn split(bytes: &[u8], content: Content, settings: &Settings) -> (Meaning, Buffer<u16>) {
-    let as_bytes = || (Meaning::Bytes, units::split_bytes(bytes));
-    let as_units = |big_endian| {
-        (
-            Meaning::Units { big_endian },
-            units::split_units(bytes, big_endian),
-        )
-    };
-    let as_words = |encoding: Encoding| {
-        let text = &bytes[..bytes.len() - bytes.len() % encoding.width()];
-        match words::split(text, encoding, 2) {
-            Some((dictionary, letters)) => (Meaning::Entries(encoding, dictionary), letters),
-            None => as_units(encoding == Encoding::Utf16Be),
-        }
-    };
+pub fn split(bytes: &[u8], content: Content, settings: &Settings) -> Split {
     if bytes.len() < 2 {
-        return as_bytes();
+        return as_bytes(bytes);
     }
-    let is_plain = settings.method == Method::Plain;
     match (settings.alphabet, content) {
-        (Alphabet::Bytes, _) => as_bytes(),
-        (Alphabet::Utf16Le, _) => as_units(false),
-        (Alphabet::Utf16Be, _) => as_units(true),
-        (Alphabet::Words, Content::Text(encoding)) => as_words(encoding),
-        (Alphabet::Words, _) => as_words(Encoding::SingleByte),
-        (Alphabet::Auto, Content::Units { big_endian }) => as_units(big_endian),
-        (Alphabet::Auto, Content::Text(Encoding::Utf16Le)) if is_plain => as_units(false),
-        (Alphabet::Auto, Content::Text(Encoding::Utf16Be)) if is_plain => as_units(true),
-        (Alphabet::Auto, Content::Text(encoding))
-            if !is_plain && (encoding.width() == 2 || bytes.len() > 32 << 10) =>
-        {
-            as_words(encoding)
+        (Alphabet::Bytes, _) => as_bytes(bytes),
+        (Alphabet::Utf16Le, _) => as_units(bytes, false),
+        (Alphabet::Utf16Be, _) => as_units(bytes, true),
+        (Alphabet::Words, Content::Text(encoding)) => as_entries(bytes, encoding, settings),
+        (Alphabet::Words, _) => as_entries(bytes, Encoding::SingleByte, settings),
+        (Alphabet::Auto, Content::Text(encoding)) if settings.method == Method::Plain => {
+            without_dictionary(bytes, encoding)
         }
-        (Alphabet::Auto, _) => as_bytes(),
+        (Alphabet::Auto, Content::Text(encoding))
+            if is_long(bytes, encoding) || has_wide_characters(bytes, encoding) =>
+        {
+            as_entries(bytes, encoding, settings)
+        }
+        (Alphabet::Auto, Content::Units { big_endian })
+            if units_pay(bytes, big_endian, settings) =>
+        {
+            as_units(bytes, big_endian)
+        }
+        (Alphabet::Auto, _) => as_bytes(bytes),
     }
+}
+
+fn as_bytes(bytes: &[u8]) -> Split {
+    (Meaning::Bytes, units::split_bytes(bytes))
+}
+
+fn as_units(bytes: &[u8], big_endian: bool) -> Split {
+    (
+        Meaning::Units { big_endian },
+        units::split_units(bytes, big_endian),
+    )
+}
+
+fn without_dictionary(bytes: &[u8], encoding: Encoding) -> Split {
+    match encoding.width() {
+        1 => as_bytes(bytes),
+        _ => as_units(bytes, encoding == Encoding::Utf16Be),
+    }
+}
+
+/// Whether a list of the characters would pay even without words.
+fn has_wide_characters(bytes: &[u8], encoding: Encoding) -> bool {
+    let high = || bytes.iter().filter(|byte| !byte.is_ascii()).count();
+    encoding.width() > 1 || encoding != Encoding::SingleByte && high() * 8 > bytes.len()
+}
+
+fn as_entries(bytes: &[u8], encoding: Encoding, settings: &Settings) -> Split {
+    let census = Census::take(
+        &bytes[..bytes.len() - bytes.len() % encoding.width()],
+        encoding,
+    );
+    let least_count =
+        if settings.alphabet == Alphabet::Words || is_long(bytes, encoding) && census.words_pay() {
+            least_word_count(settings)
+        } else if has_wide_characters(bytes, encoding) {
+            u32::MAX
+        } else {
+            return as_bytes(bytes);
+        };
+    match census.split(least_count) {
+        Some((dictionary, letters)) => (Meaning::Entries(encoding, dictionary), letters),
+        None => without_dictionary(bytes, encoding),
+    }
+}
+
+/// How often a word must occur to get an entry. Entries for single words save a little size.
+fn least_word_count(settings: &Settings) -> u32 {
+    if matches!(settings.level, 3 | 5 | 6) {
+        1
+    } else {
+        2
+    }
+}
+
+/// Tables and machine code can look like 16-bit samples, so a part is coded both ways.
+fn units_pay(bytes: &[u8], big_endian: bool, settings: &Settings) -> bool {
+    const PART: usize = 32 << 10;
+    let stride = (bytes.len() / 4).next_multiple_of(2).max(PART);
+    let parts: Vec<&[u8]> = bytes
+        .chunks(stride)
+        .map(|chunk| &chunk[..chunk.len().min(PART)])
+        .collect();
+    let sample = parts.concat();
+    let method = if settings.method == Method::Plain {
+        Method::Plain
+    } else {
+        Method::Stream
+    };
+    let coding = Coding {
+        delta: Delta::DEFAULT,
+        group_sizes: GroupSizes::PowersOfTwo,
+        window: 1 << 15,
+    };
+    let trial = Settings {
+        method,
+        level: 4,
+        coding,
+        ..*settings
+    };
+    let coded_len = |(meaning, letters): Split| {
+        let mut coded = Vec::new();
+        letters::encode(&letters, meaning.size(), &trial, &mut coded);
+        coded.len()
+    };
+    // A large alphabet is still being learned when the sample ends.
+    let allowance = if sample.len() * 4 <= bytes.len() {
+        105
+    } else {
+        100
+    };
+    coded_len(as_units(&sample, big_endian)) * 100 < coded_len(as_bytes(&sample)) * allowance
 }
 
 /// What the encoder makes of some input, for reports.
@@ -82,12 +181,7 @@ pub fn survey(input: &[u8], settings: &Settings) -> Survey {
     let (meaning, letters) = split(input, detect::content(input), settings);
     let counts = count_letters(&letters, meaning.size());
     Survey {
-        alphabet: match meaning {
-            Meaning::Bytes => Alphabet::Bytes,
-            Meaning::Units { big_endian: false } => Alphabet::Utf16Le,
-            Meaning::Units { big_endian: true } => Alphabet::Utf16Be,
-            Meaning::Entries(..) => Alphabet::Words,
-        },
+        alphabet: meaning.alphabet(),
         letters: letters.len(),
         distinct_letters: counts.iter().filter(|&&count| count > 0).count(),
         entropy: entropy(&counts),

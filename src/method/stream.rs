@@ -18,7 +18,7 @@ pub fn encode(letters: &[u16], size: usize, settings: &Settings, out: &mut Vec<u
     repeated::encode(
         letters,
         size,
-        settings.level,
+        settings,
         out,
         |literals, out| ranked::encode(literals, &groups, delta, window as usize, out),
         |columns, out| integers.encode(columns, out),

@@ -4,13 +4,15 @@
 //! decoded in a loop with no branch on what comes next.
 
 mod chains;
+mod effort;
 mod expand;
 mod probe;
 mod search;
 
+pub use effort::Effort;
 pub use expand::Expander;
 pub use probe::has_long_repeats;
-pub use search::{Effort, find};
+pub use search::find;
 
 /// Repeats are found, coded and expanded in chunks of this many.
 pub const CHUNK: usize = 1 << 15;
@@ -89,7 +91,7 @@ mod tests {
                 }
             }
             let mut chunks = Vec::new();
-            let literals = find(&letters, size, Effort::of_level(level), |chunk| chunks.push(chunk.clone()));
+            let literals = find(&letters, size, Effort::new(level, letters.len(), seed % 2 == 0), &mut |chunk| chunks.push(chunk.clone()));
             prop_assert!(expand(&literals, &chunks, letters.len()) == Ok(letters));
         }
     }
@@ -98,7 +100,16 @@ mod tests {
     fn a_second_copy_costs_next_to_no_literals() {
         let letters = Random(1).letters(50_000, 3000).repeat(2);
         for level in 1..=6 {
-            assert!(find(&letters, 3000, Effort::of_level(level), |_| {}).len() < 50_020);
+            assert!(
+                find(
+                    &letters,
+                    3000,
+                    Effort::new(level, letters.len(), true),
+                    &mut |_| {}
+                )
+                .len()
+                    < 50_020
+            );
         }
     }
 

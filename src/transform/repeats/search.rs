@@ -1,51 +1,22 @@
 //! Choosing repeats: one is taken where it costs less than the letters it stands for.
 
-use super::chains::{BATCH, Chains, KEY_LIMIT, MOST_COST, running_costs, word};
-use super::{CHUNK, LEAST_LEN, Recent, Repeats};
+use fearless_simd::prelude::*;
+use fearless_simd::u8x32;
+
+use super::chains::{BATCH, Batch, Chains, KEY_LIMIT, MOST_COST};
+use super::{CHUNK, Effort, LEAST_LEN, Recent, Repeats};
 use crate::buffer::Buffer;
 use crate::coder::cost::{BIT, log2};
-use crate::coder::letter::count_letters;
 use crate::simd::with_simd;
 
-/// How hard to search.
-#[derive(Clone, Copy)]
-pub struct Effort {
-    head_bits: u32,
-    link_bits: u32,
-    /// The least that the letters of a key cost together, in bits.
-    key_cost: u8,
-    /// How many earlier places to try.
-    depth: u32,
-    /// Whether a repeat may give way to a better one that starts a letter later.
-    lazy: bool,
-    /// For how many letters behind a repeat to try the recent distances.
-    recent_reach: usize,
-    scale: u64,
-    base: i32,
-    rep: i32,
-    lazy_bias: i32,
-}
-
-impl Effort {
-    pub fn of_level(level: u8) -> Self {
-        let (head_bits, link_bits, key_cost, depth, lazy, recent_reach) = match level {
-            ..=1 => (17, 0, 28, 1, false, 0),
-            _ => (18, 20, 26, 4, true, 3),
-        };
-        Self {
-            head_bits,
-            link_bits,
-            key_cost,
-            depth,
-            lazy,
-            recent_reach,
-            scale: 16,
-            base: 11,
-            rep: 10,
-            lazy_bias: 0,
-        }
-    }
-}
+/// About the bits that a repeat takes, beyond those of its distance.
+const REPEAT_COST: i32 = 10;
+/// The same at the most recent distance, all in.
+const RECENT_COST: i32 = 9;
+/// Even the most frequent letter counts this much: covering it tends to spare another repeat.
+const LEAST_COST: u8 = 4;
+/// A repeat of this many letters ends the search.
+const LONG_ENOUGH: usize = 256;
 
 /// Hands the repeats in `letters`, from an alphabet of `size`, to `take_chunk`, and returns the
 /// literals.
@@ -53,31 +24,32 @@ pub fn find(
     letters: &[u16],
     size: usize,
     effort: Effort,
-    mut take_chunk: impl FnMut(&Repeats),
+    take_chunk: &mut dyn FnMut(&Repeats),
 ) -> Buffer<u16> {
-    let costs = letter_costs(letters, size, effort.scale);
-    let mut chains = Chains::new(
-        letters.len(),
-        effort.head_bits,
-        effort.link_bits,
-        effort.key_cost,
-    );
+    let mut chains = Chains::new(letters.len(), letter_costs(letters, size), effort);
+    let mut literals = Buffer::zeroed(letters.len() + STEP);
     let mut parse = Parse {
-        literals: Buffer::zeroed(letters.len() + RUN_STEP),
+        literals: &mut literals,
         literal_count: 0,
         repeats: Repeats::default(),
         recent: Recent::FIRST,
         anchor: 0,
     };
     let mut at = 0;
-    while at + KEY_LIMIT <= letters.len() {
-        with_simd!(_ => {
-            if at >= chains.end {
-                chains.link_through(letters, &costs, at);
-            }
-            let search = Search { letters, costs: &costs, links: chains.links(), linked: chains.end, effort };
-            at = search.parse(&mut parse, at);
-        });
+    while at < letters.len() {
+        if at >= chains.batch().end {
+            with_simd!(simd => chains.link(simd, letters, at));
+        }
+        let search = Search {
+            letters,
+            links: chains.links(),
+            batch: chains.batch(),
+            effort,
+        };
+        at = match effort.depth {
+            0 => with_simd!(simd => search.parse::<_, false>(simd, &mut parse, at)),
+            _ => with_simd!(simd => search.parse::<_, true>(simd, &mut parse, at)),
+        };
         if parse.repeats[0].len() == CHUNK {
             take_chunk(&parse.repeats);
             parse.repeats.iter_mut().for_each(Vec::clear);
@@ -87,29 +59,33 @@ pub fn find(
         take_chunk(&parse.repeats);
     }
     parse.keep_literals(letters, letters.len());
-    parse.literals.truncate(parse.literal_count);
-    parse.literals
+    let literal_count = parse.literal_count;
+    literals.truncate(literal_count);
+    literals
 }
 
-/// The bits that each of `letters` would cost as a literal.
-fn letter_costs(letters: &[u16], size: usize, scale: u64) -> Buffer<u8> {
-    let all = log2(letters.len().max(1) as u32);
-    let cost = |count: u32| {
-        (((all - log2(count.max(1))) * scale / 16 + BIT / 2) / BIT).clamp(1, MOST_COST.into()) as u8
-    };
-    let by_letter: Vec<u8> = count_letters(letters, size).into_iter().map(cost).collect();
-    let mut costs = Buffer::zeroed(letters.len());
-    for (cost, &letter) in costs.iter_mut().zip(letters) {
-        *cost = by_letter[usize::from(letter)];
+/// The bits that each letter would cost as a literal, judged from a sample.
+fn letter_costs(letters: &[u16], size: usize) -> Vec<u8> {
+    const SLICE: usize = 64;
+    let mut counts = vec![0_u32; size];
+    for slice in letters.chunks(SLICE).step_by(1 + (letters.len() >> 17)) {
+        for &letter in slice {
+            counts[usize::from(letter)] += 1;
+        }
     }
-    costs
+    let all = log2(counts.iter().sum::<u32>().max(1));
+    let cost = |count: u32| {
+        (((all - log2(count.max(1))) + BIT / 2) / BIT).clamp(LEAST_COST.into(), MOST_COST.into())
+            as u8
+    };
+    counts.into_iter().map(cost).collect()
 }
 
-/// Short runs of literals are copied at this length.
-const RUN_STEP: usize = 16;
+/// Letters are copied and compared this many at a time.
+const STEP: usize = 16;
 
-struct Parse {
-    literals: Buffer<u16>,
+struct Parse<'a> {
+    literals: &'a mut [u16],
     literal_count: usize,
     repeats: Repeats,
     recent: Recent,
@@ -117,12 +93,15 @@ struct Parse {
     anchor: usize,
 }
 
-impl Parse {
+impl Parse<'_> {
     #[inline(always)]
     fn keep_literals(&mut self, letters: &[u16], end: usize) {
         let (run, room) = (end - self.anchor, &mut self.literals[self.literal_count..]);
-        match letters[self.anchor..].first_chunk::<RUN_STEP>() {
-            Some(step) if run <= RUN_STEP => room[..RUN_STEP].copy_from_slice(step),
+        match (
+            letters[self.anchor..].first_chunk::<{ 2 * STEP }>(),
+            room.first_chunk_mut(),
+        ) {
+            (Some(steps), Some(room)) if run <= steps.len() => *room = *steps,
             _ => room[..run].copy_from_slice(&letters[self.anchor..end]),
         }
         self.literal_count += run;
@@ -151,38 +130,35 @@ struct Repeat {
 
 struct Search<'a> {
     letters: &'a [u16],
-    costs: &'a [u8],
     links: &'a [u32],
-    linked: usize,
+    batch: &'a Batch,
     effort: Effort,
 }
 
 impl Search<'_> {
-    /// Goes on from `at` to the end of the links or of a chunk, and returns where it stopped.
+    /// Goes on from `at` to the end of the batch or of a chunk, and returns where it stopped.
     #[inline(always)]
-    fn parse(&self, parse: &mut Parse, mut at: usize) -> usize {
-        while at < self.linked && parse.repeats[0].len() < CHUNK {
-            if at >= parse.anchor + self.effort.recent_reach {
-                let links = &self.links[at & (self.links.len() - 1)..][..self.linked - at];
-                match links.iter().position(|&link| link != 0) {
-                    Some(skipped) => at += skipped,
-                    None => return self.linked,
-                }
+    fn parse<S: Simd, const THOROUGH: bool>(
+        &self,
+        simd: S,
+        parse: &mut Parse,
+        mut at: usize,
+    ) -> usize {
+        let end = self.batch.end;
+        while parse.repeats[0].len() < CHUNK {
+            if !THOROUGH || at >= parse.anchor + self.effort.recent_reach {
+                at = self.batch.next_linked(at);
             }
-            let mut best = self.best_at(at, parse.recent, Repeat::default());
+            if at >= end {
+                return end.max(parse.anchor);
+            }
+            let mut best = self.best_at::<S, THOROUGH>(simd, at, parse.recent, Repeat::default());
             at += 1;
             if best.gain <= 0 {
                 continue;
             }
-            while self.effort.lazy && at < self.linked && best.len < 32 {
-                let later = self.best_at(
-                    at,
-                    parse.recent,
-                    Repeat {
-                        gain: best.gain + self.effort.lazy_bias,
-                        ..best
-                    },
-                );
+            while THOROUGH && at < end && best.len < LONG_ENOUGH {
+                let later = self.best_at::<S, THOROUGH>(simd, at, parse.recent, best);
                 if later.start != at {
                     break;
                 }
@@ -203,65 +179,81 @@ impl Search<'_> {
 
     /// The repeat at `at` that gains most, or `best` if none beats it.
     #[inline(always)]
-    fn best_at(&self, at: usize, recent: Recent, mut best: Repeat) -> Repeat {
-        let running = running_costs(self.costs, at);
-        let mut consider = |distance: usize, cost: i32| {
-            let len = common_len(&self.letters[at - distance..], &self.letters[at..]);
-            let known = len.clamp(1, KEY_LIMIT);
-            let first = (running >> (8 * (known - 1))) as u8 as usize;
-            let gain = (first + len.saturating_sub(KEY_LIMIT).min(1 << 20) * first / KEY_LIMIT)
-                as i32
-                - cost;
-            if gain > best.gain && len >= LEAST_LEN {
-                best = Repeat {
-                    start: at,
-                    distance,
-                    len,
-                    gain,
-                };
-            }
-            len
-        };
-        if self.effort.recent_reach > 0 {
+    fn best_at<S: Simd, const THOROUGH: bool>(
+        &self,
+        simd: S,
+        at: usize,
+        recent: Recent,
+        mut best: Repeat,
+    ) -> Repeat {
+        if THOROUGH && self.effort.recent_reach > 0 {
             for (slot, distance) in (0..).zip(recent.0) {
                 let distance = distance as usize;
-                if distance <= at && self.letters[at - distance..][..2] == self.letters[at..][..2] {
-                    consider(distance, self.effort.rep + slot);
+                if distance <= at
+                    && self.letters[at - distance..].first_chunk::<LEAST_LEN>()
+                        == self.letters[at..].first_chunk()
+                {
+                    best = best.or_better(self.repeat(simd, at, distance, RECENT_COST + slot));
                 }
             }
         }
         let mut distance = 0;
-        for _ in 0..self.effort.depth {
+        for _ in 0..if THOROUGH { self.effort.depth } else { 1 } {
             let link = self.links[(at - distance) & (self.links.len() - 1)] as usize;
             distance += link;
             if link == 0 || distance > at {
                 break;
             }
-            let len = consider(distance, self.effort.base + distance.ilog2() as i32);
-            if len >= 128 || distance + BATCH > self.links.len() {
+            let repeat = self.repeat(simd, at, distance, REPEAT_COST + distance.ilog2() as i32);
+            best = best.or_better(repeat);
+            if repeat.len >= LONG_ENOUGH || distance + BATCH > self.links.len() {
                 break;
             }
         }
         best
     }
+
+    /// The longest repeat at `at` and `distance`, which takes `cost` bits to code.
+    #[inline(always)]
+    fn repeat<S: Simd>(&self, simd: S, at: usize, distance: usize, cost: i32) -> Repeat {
+        let len = common_len(simd, &self.letters[at - distance..], &self.letters[at..]);
+        let first =
+            (self.batch.running_costs(at) >> (8 * (len.clamp(1, KEY_LIMIT) - 1))) as u8 as usize;
+        let saved = first + (len.clamp(KEY_LIMIT, 1 << 20) - KEY_LIMIT) * LEAST_COST as usize;
+        Repeat {
+            start: at,
+            distance,
+            len,
+            gain: if len < LEAST_LEN {
+                0
+            } else {
+                saved as i32 - cost
+            },
+        }
+    }
+}
+
+impl Repeat {
+    #[inline(always)]
+    fn or_better(self, other: Self) -> Self {
+        if other.gain > self.gain { other } else { self }
+    }
 }
 
 /// How many letters `earlier` and the shorter `later` start with in common.
 #[inline(always)]
-fn common_len(earlier: &[u16], later: &[u16]) -> usize {
+fn common_len<S: Simd>(simd: S, earlier: &[u16], later: &[u16]) -> usize {
     let mut len = 0;
-    for (a, b) in earlier
-        .as_chunks::<8>()
-        .0
-        .iter()
-        .zip(later.as_chunks::<8>().0)
-    {
-        let difference =
-            u128::from(word(a) ^ word(b)) | u128::from(word(&a[4..]) ^ word(&b[4..])) << 64;
-        if difference != 0 {
-            return len + difference.trailing_zeros() as usize / 16;
+    while let (Some(a), Some(b)) = (earlier.get(len..len + STEP), later.get(len..len + STEP)) {
+        let [a, b] = [
+            u8x32::from_slice(simd, bytemuck::cast_slice(a)),
+            u8x32::from_slice(simd, bytemuck::cast_slice(b)),
+        ];
+        let same = a.simd_eq(b).to_bitmask() as u32;
+        if same != u32::MAX {
+            return len + same.trailing_ones() as usize / 2;
         }
-        len += 8;
+        len += STEP;
     }
     len + earlier[len..]
         .iter()
