@@ -6,7 +6,7 @@ use fearless_simd::{u8x32, u32x16};
 use super::Encoding;
 use super::tokens::{BATCH, TOKEN_LIMIT, Tokens};
 use crate::buffer::Buffer;
-use crate::coder::bits::padded;
+use crate::coder::spool::padded;
 use crate::simd::{prefetch, with_simd};
 
 /// A token's bytes, then zeros, and its length last: one vector to hash and to compare.

@@ -18,6 +18,7 @@ mod prefix;
 pub(crate) mod range;
 pub(crate) mod ranked;
 pub(crate) mod sorted;
+pub(crate) mod spool;
 mod tallied;
 pub(crate) mod wire;
 

@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::bits::{Spool, padded};
+use super::spool::{Spool, padded};
 
 /// The sum of all weights, from 1 to 2^31, with a way to divide by it.
 pub trait Total: Copy {

@@ -81,7 +81,7 @@ pub const MOST_BLUR: u32 = LANES.ilog2();
 
 /// Each context has to be learned, so short inputs get few.
 pub fn blur_for(rows: usize) -> u32 {
-    MOST_BLUR.saturating_sub((rows / 1024 as usize).max(1).ilog2())
+    MOST_BLUR.saturating_sub((rows / 1024).max(1).ilog2())
 }
 
 impl<const FIELDS: usize> TalliedCode<FIELDS> {

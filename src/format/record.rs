@@ -27,11 +27,11 @@ const END: u8 = 0xff;
 /// What a block that spells out no coding has. Blocks do not lean on the archive's header, so that
 /// they can be salvaged without it. These numbers belong to the format: they stay as they are if
 /// the encoder's defaults change.
-fn implied_coding() -> Coding {
+fn implied_coding(method: Method) -> Coding {
     Coding {
         delta: Delta::from_millionths(160_000).expect("0.16 is a valid delta"),
         group_sizes: GroupSizes::PowersOfTwo,
-        window: 1 << 15,
+        window: match method { Method::Stream => 1 << 20, Method::Sort | Method::Mix => 1 << 17, _ => 1 << 15 },
     }
 }
 
@@ -123,7 +123,7 @@ impl Record {
 fn kind_of(block: &BlockHeader) -> u8 {
     let number = METHODS.iter().position(|&method| method == block.method);
     let number = number.expect("every method has a number") as u8;
-    if block.method == Method::Stored || block.coding == implied_coding() {
+    if block.method == Method::Stored || block.coding == implied_coding(block.method) {
         number
     } else {
         number | CODING_FOLLOWS
@@ -155,7 +155,7 @@ fn parse_block(kind: u8, mut fields: FieldReader) -> Result<(BlockHeader, usize)
     }
     let block = BlockHeader {
         method,
-        coding: coding.map_or_else(|| Ok(implied_coding()), |coding| coding.validate())?,
+        coding: coding.map_or_else(|| Ok(implied_coding(method)), |coding| coding.validate())?,
         len: len as usize,
         payload_len: payload_len as usize,
         checksum,

@@ -78,7 +78,7 @@ fn forged_fields_are_refused_before_they_are_used() {
         (first_block(3, u64::MAX, 10), "number"),
         (sealed(&[&MARKER, &[END, 0x80, 0]]), "number"),
         (sealed(&[&MARKER, &[END, 1], &[0; 4]]), "missing"),
-        (first_block(3, 64 << 20, 60 << 20), "cut short"),
+        (first_block(2, 64 << 20, 60 << 20), "cut short"),
     ] {
         let message = refusal(&[&usual_header(), &record]);
         assert!(message.contains(cause), "{message}");
@@ -89,7 +89,12 @@ fn forged_fields_are_refused_before_they_are_used() {
 
 #[test]
 fn a_forged_block_is_held_to_the_memory_limit() {
-    let archive = [usual_header(), first_block(5, 64 << 20, 1), vec![0]].concat();
+    let archive = [
+        header(1, 0, 160_000, 1 << 17),
+        first_block(5, 64 << 20, 1),
+        vec![0],
+    ]
+    .concat();
     let outcome = Pipeline::new()
         .memory(50 << 20)
         .decompress(&archive[..], Vec::new());
