@@ -7,7 +7,7 @@ use fearless_simd::Simd;
 
 use super::cumulative::{Cumulative, LANES, Lanes, Levels};
 use super::groups::Groups;
-use super::ordered::{AlphabetTables, OrderedAlphabet};
+use super::ordered::{AlphabetTables, PASSAGE, Passage};
 use super::positions::{PositionReader, PositionWriter};
 use super::range::{RangeDecoder, RangeEncoder, SteadyTotal, Total};
 use super::wire::{Input, put_section};
@@ -37,81 +37,73 @@ fn first_weights(groups: &Groups, window: usize) -> (u32, Vec<u32>) {
     )
 }
 
-/// What encoder and decoder both know.
+/// The groups' weights, which encoder and decoder both know.
 struct Model<'a, T> {
-    alphabet: OrderedAlphabet<'a>,
     group_of_rank: &'a [u16],
     table: T,
     total: SteadyTotal,
     unit: u32,
-    window: usize,
     /// The groups that gained and lost a letter last. They reach the table one letter late, so
     /// that the decoder need not wait for a letter before it starts on the next.
-    gained: Option<usize>,
-    lost: Option<usize>,
+    gained: usize,
+    lost: usize,
 }
 
 impl<T: Cumulative> Model<'_, T> {
-    /// Slides the window over `letters[at]`.
+    /// Brings the letter before `at` into the table. `STEADY` promises that `at` is above `window`.
     #[inline(always)]
-    fn count<S: Simd, L: Letter>(&mut self, simd: S, letters: &[L], at: usize) {
-        match (self.gained, self.lost) {
-            (Some(gained), Some(lost)) => {
-                self.table.raise(simd, gained);
-                self.table.lower(simd, lost);
-            }
-            (Some(gained), None) => {
-                self.table.raise(simd, gained);
-                self.total = SteadyTotal::new(self.total.value() + self.unit);
-            }
-            (None, _) => {}
+    fn catch_up<S: Simd, const STEADY: bool>(&mut self, simd: S, at: usize, window: usize) {
+        if STEADY || at > window {
+            self.table.shift(simd, self.lost, self.gained);
+        } else if at > 0 {
+            self.table.raise(simd, self.gained);
+            self.total = SteadyTotal::new(self.total.value() + self.unit);
         }
-        let risen = self.alphabet.increment(letters[at].into());
-        self.gained = Some(self.group_of_rank[risen as usize].into());
-        if at >= self.window {
-            let fallen = self.alphabet.decrement(letters[at - self.window].into());
-            self.lost = Some(self.group_of_rank[fallen as usize].into());
-        }
+    }
+
+    /// Keeps the ranks whose counts rose and fell for the next `catch_up`.
+    #[inline(always)]
+    fn note(&mut self, (risen, fallen): (u32, u32)) {
+        self.gained = self.group_of_rank[risen as usize].into();
+        self.lost = self.group_of_rank[fallen as usize].into();
     }
 }
 
 /// A pass over the letters, in either direction, with whichever table suits the groups.
 trait Pass {
     type Output;
-    fn run<S: Simd, T: Cumulative>(self, simd: S, model: Model<T>) -> Self::Output;
+    fn run<S: Simd, T: Cumulative>(
+        self,
+        simd: S,
+        model: Model<T>,
+        tables: AlphabetTables,
+    ) -> Self::Output;
 }
 
 fn run<P: Pass>(pass: P, groups: &Groups, window: usize, len: usize) -> P::Output {
     let (unit, weights) = first_weights(groups, window);
     let total = SteadyTotal::new(weights.iter().sum());
-    let mut tables = AlphabetTables::new(groups.letters(), len.min(window + 1));
+    let tables = AlphabetTables::new(groups.letters(), len.min(window + 1));
+    let group_of_rank = &groups.of_rank[..];
     macro_rules! run_with {
         ($table:expr) => {{
             let table = $table;
-            with_simd!(simd => pass.run(simd, Model {
-                alphabet: tables.alphabet(),
-                group_of_rank: &groups.of_rank,
-                table,
-                total,
-                unit,
-                window,
-                gained: None,
-                lost: None,
-            }))
+            with_simd!(simd => pass.run(simd, Model { group_of_rank, table, total, unit, gained: 0, lost: 0 }, tables))
         }};
     }
     if unit == 1 {
         run_with!(Lanes::new(weights))
-    } else if weights.len() <= Levels::<3>::MOST_GROUPS {
-        run_with!(Levels::<3>::new(weights, unit))
+    } else if weights.len() <= Levels::<2>::MOST_GROUPS {
+        run_with!(Levels::<2>::new(weights, unit))
     } else {
-        run_with!(Levels::<4>::new(weights, unit))
+        run_with!(Levels::<3>::new(weights, unit))
     }
 }
 
 struct Encode<'a, L> {
     letters: &'a [L],
     groups: &'a Groups,
+    window: usize,
     out: &'a mut Vec<u8>,
 }
 
@@ -119,26 +111,47 @@ impl<L: Letter> Pass for Encode<'_, L> {
     type Output = ();
 
     #[inline(always)]
-    fn run<S: Simd, T: Cumulative>(self, simd: S, mut model: Model<T>) {
-        let mut coder = RangeEncoder::default();
-        let mut positions = PositionWriter::new(self.groups);
-        let list = &self.groups.list[..];
-        for (at, &letter) in self.letters.iter().enumerate() {
-            let rank = model.alphabet.rank(letter.into());
-            let group = usize::from(model.group_of_rank[rank as usize]);
-            let (start, weight) = model.table.span(group);
-            coder.encode(start, weight, model.total);
-            positions.put(group, list[group], rank);
-            model.count(simd, self.letters, at);
+    fn run<S: Simd, T: Cumulative>(self, simd: S, mut model: Model<T>, mut tables: AlphabetTables) {
+        let Self {
+            letters,
+            groups,
+            window,
+            out,
+        } = self;
+        let (mut coder, mut positions) = (RangeEncoder::default(), PositionWriter::new(groups));
+        let (mut passage, mut indices) = (Passage::EMPTY, [0; PASSAGE]);
+        let mut start = 0;
+        while start < letters.len() {
+            let len = tables
+                .slide(letters, start, window, &mut passage)
+                .min(PASSAGE);
+            positions.put_all(groups, &passage.ranks[..len], &mut indices);
+            macro_rules! encode_groups {
+                ($steady:literal) => {
+                    for at in 0..len {
+                        let (before, weight) = model.table.span(indices[at].into());
+                        coder.encode(before, weight, model.total);
+                        model.catch_up::<S, $steady>(simd, start + at, window);
+                        model.note((passage.risen[at], passage.fallen[at]));
+                    }
+                };
+            }
+            if start > window {
+                encode_groups!(true)
+            } else {
+                encode_groups!(false)
+            }
+            start += len;
         }
-        put_section(self.out, &coder.finish());
-        positions.finish(self.out);
+        put_section(out, &coder.finish());
+        positions.finish(out);
     }
 }
 
 struct Decode<'a, 'b, L> {
     input: &'a mut Input<'b>,
     groups: &'a Groups,
+    window: usize,
     letters: &'a mut [L],
 }
 
@@ -146,18 +159,48 @@ impl<L: Letter> Pass for Decode<'_, '_, L> {
     type Output = Result<(), Corrupt>;
 
     #[inline(always)]
-    fn run<S: Simd, T: Cumulative>(self, simd: S, mut model: Model<T>) -> Self::Output {
-        let mut coder = RangeDecoder::new(self.input.section()?);
-        let mut positions = PositionReader::new(self.input, self.groups)?;
-        let list = &self.groups.list[..];
-        for at in 0..self.letters.len() {
-            let group = model.table.find(simd, coder.target(model.total));
-            let (start, weight) = model.table.span(group);
-            coder.consume(start, weight);
-            let rank = positions.rank(group, list[group])?;
-            self.letters[at] = L::narrow(model.alphabet.letter(rank));
-            model.count(simd, self.letters, at);
+    fn run<S: Simd, T: Cumulative>(
+        self,
+        simd: S,
+        mut model: Model<T>,
+        mut tables: AlphabetTables,
+    ) -> Self::Output {
+        let Self {
+            input,
+            groups,
+            window,
+            letters,
+        } = self;
+        let mut coder = RangeDecoder::new(input.section()?);
+        let mut positions = PositionReader::new(input, groups)?;
+        let (mut alphabet, list) = (tables.alphabet(), &groups.list[..]);
+        macro_rules! next_rank {
+            () => {{
+                let group = model.table.find(simd, coder.target(model.total));
+                let (before, weight) = model.table.span(group);
+                coder.consume(before, weight);
+                positions.rank(group, list[group])
+            }};
         }
+        // The next rank is read before this one's letter is counted, so the two overlap. The one
+        // behind the last letter is never looked at.
+        let mut rank = next_rank!();
+        macro_rules! decode_letters {
+            ($range:expr, $steady:literal) => {
+                for at in $range {
+                    model.catch_up::<S, $steady>(simd, at, window);
+                    let letter = alphabet.letter(std::mem::replace(&mut rank, next_rank!())?);
+                    letters[at] = L::narrow(letter);
+                    model.note(match $steady || at >= window {
+                        true => alphabet.exchange(letter, letters[at - window].into()),
+                        false => (alphabet.increment(letter), 0),
+                    });
+                }
+            };
+        }
+        let filling = letters.len().min(window + 1);
+        decode_letters!(0..filling, false);
+        decode_letters!(filling..letters.len(), true);
         Ok(())
     }
 }
@@ -168,6 +211,7 @@ pub fn encode<L: Letter>(letters: &[L], groups: &Groups, window: usize, out: &mu
         Encode {
             letters,
             groups,
+            window,
             out,
         },
         groups,
@@ -188,6 +232,7 @@ pub fn decode<L: Letter>(
         Decode {
             input,
             groups,
+            window,
             letters,
         },
         groups,
@@ -229,7 +274,7 @@ mod tests {
                 weights[group],
                 SteadyTotal::new(total),
             );
-            positions.put(group, groups.list[group], rank);
+            positions.put_all(groups, &[rank], &mut [0]);
             alphabet.increment(letter.into());
             if at >= window {
                 alphabet.decrement(letters[at - window].into());

@@ -22,23 +22,28 @@ impl BitWriter {
         self.pending_bits = bits % 8;
     }
 
-    /// Appends the value and width that `spell` gives for each item, two at a time where they fit.
+    /// Appends the value and width that `spell` gives for each index below `len`, two at a time
+    /// where they fit.
     #[inline(always)]
-    pub fn put_all<T: Copy>(&mut self, items: &[T], spell: impl Fn(T) -> (u64, u32)) {
-        let (pairs, rest) = items.as_chunks();
-        for &[first, second] in pairs {
-            let ((low, low_width), (high, high_width)) = (spell(first), spell(second));
+    pub fn put_all(&mut self, len: usize, mut spell: impl FnMut(usize) -> (u64, u32)) {
+        // Out of `self`, which the compiler would write back after every step.
+        let mut writer = std::mem::take(self);
+        let mut at = 1;
+        while at < len {
+            let ((low, low_width), (high, high_width)) = (spell(at - 1), spell(at));
             if low_width + high_width <= 56 {
-                self.put(low | high << low_width, low_width + high_width);
+                writer.put(low | high << low_width, low_width + high_width);
             } else {
-                self.put(low, low_width);
-                self.put(high, high_width);
+                writer.put(low, low_width);
+                writer.put(high, high_width);
             }
+            at += 2;
         }
-        for &item in rest {
-            let (value, width) = spell(item);
-            self.put(value, width);
+        if at == len {
+            let (value, width) = spell(len - 1);
+            writer.put(value, width);
         }
+        *self = writer;
     }
 
     #[inline(always)]

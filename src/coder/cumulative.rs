@@ -4,7 +4,7 @@
 //! the decoder's search is a comparison and a count of the lanes that pass.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{i16x32, u16x32, u32x16};
+use fearless_simd::{u16x32, u32x16};
 
 /// A table of weights that can be summed, searched and changed.
 pub trait Cumulative {
@@ -14,15 +14,15 @@ pub trait Cumulative {
     fn find<S: Simd>(&self, simd: S, target: u32) -> usize;
     /// Adds the weight of one letter to `group`.
     fn raise<S: Simd>(&mut self, simd: S, group: usize);
-    /// Takes the weight of one letter from `group`.
-    fn lower<S: Simd>(&mut self, simd: S, group: usize);
+    /// Moves the weight of one letter between two groups.
+    fn shift<S: Simd>(&mut self, simd: S, from: usize, to: usize);
 }
 
 /// The most groups in [`Lanes`].
 pub const LANES: usize = 64;
 
 /// The totals of up to 64 groups, in 16-bit lanes.
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 #[repr(C, align(64))]
 pub struct Lanes {
     /// From index 32 on, the weight up to and including each group, and then the total again.
@@ -43,19 +43,21 @@ impl Lanes {
         }
         Self { ends }
     }
-
-    #[inline(always)]
-    fn add<S: Simd>(&mut self, simd: S, group: usize, amount: u16) {
-        for (half, lanes) in self.ends[32..].chunks_exact_mut(32).enumerate() {
-            let index = i16x32::from_fn(simd, |lane| (32 * half + lane + 1) as i16);
-            let ends = u16x32::from_slice(simd, lanes);
-            let added = index
-                .simd_gt(group as i16)
-                .select(u16x32::splat(simd, amount), u16x32::splat(simd, 0));
-            (ends + added).store_slice(lanes);
-        }
-    }
 }
+
+/// For each group, and then for none, what one more letter in it adds to each lane.
+static STEPS: [Lanes; LANES + 1] = {
+    let mut steps = [Lanes {
+        ends: [0; 32 + LANES],
+    }; LANES + 1];
+    let mut index = 0;
+    while index < LANES * LANES {
+        let (group, lane) = (index / LANES, index % LANES);
+        steps[group].ends[32 + lane] = (lane >= group) as u16;
+        index += 1;
+    }
+    steps
+};
 
 impl Cumulative for Lanes {
     #[inline(always)]
@@ -74,57 +76,67 @@ impl Cumulative for Lanes {
 
     #[inline(always)]
     fn raise<S: Simd>(&mut self, simd: S, group: usize) {
-        self.add(simd, group, 1);
+        self.shift(simd, LANES, group);
     }
 
     #[inline(always)]
-    fn lower<S: Simd>(&mut self, simd: S, group: usize) {
-        self.add(simd, group, u16::MAX);
+    fn shift<S: Simd>(&mut self, simd: S, from: usize, to: usize) {
+        for half in [32..64, 64..96] {
+            let gain = u16x32::from_slice(simd, &STEPS[to].ends[half.clone()]);
+            let loss = u16x32::from_slice(simd, &STEPS[from].ends[half.clone()]);
+            let ends = &mut self.ends[half];
+            (u16x32::from_slice(simd, ends) + (gain - loss)).store_slice(ends);
+        }
     }
 }
 
-const FAN_OUT: usize = 16;
+const FAN_OUT: usize = 32;
 
-/// The totals of many groups, or of large weights: a tree with one vector of 32-bit lanes a node.
+/// The totals of many groups, or of large weights: a tree with 32-bit lanes in each node.
 pub struct Levels<const DEPTH: usize> {
-    /// Level by level, the weight that a node holds before each of its children.
-    nodes: Vec<Node>,
-    first_node: [usize; DEPTH],
+    /// For each level's nodes, the weight that a node holds before each of its children. Lanes
+    /// without a child hold the node's total, which no target reaches.
+    levels: [Vec<Node>; DEPTH],
     weights: Vec<u32>,
+    /// For each child, what one more letter in it adds to each lane.
+    steps: [Node; FAN_OUT],
     /// The weight of one letter.
     unit: u32,
 }
 
-#[derive(Clone)]
 #[repr(align(64))]
 struct Node([u32; FAN_OUT]);
+
+impl Node {
+    #[inline(always)]
+    fn halves<S: Simd>(&self, simd: S) -> [u32x16<S>; 2] {
+        [
+            u32x16::from_slice(simd, &self.0[..16]),
+            u32x16::from_slice(simd, &self.0[16..]),
+        ]
+    }
+}
 
 impl<const DEPTH: usize> Levels<DEPTH> {
     pub const MOST_GROUPS: usize = FAN_OUT.pow(DEPTH as u32);
 
     pub fn new(weights: Vec<u32>, unit: u32) -> Self {
-        let mut nodes = Vec::new();
-        let first_node = std::array::from_fn(|level| {
-            let first = nodes.len();
+        let levels = std::array::from_fn(|level| {
             let child_len = 1 << Self::shift_at(level);
-            for covered in weights.chunks(child_len * FAN_OUT) {
-                let mut children = covered
-                    .chunks(child_len)
-                    .map(|child| child.iter().sum::<u32>());
-                let mut total = 0;
-                nodes.push(Node(std::array::from_fn(|_| {
-                    let before = total;
-                    // Lanes without a child hold the node's total, which no target reaches.
-                    total += children.next().unwrap_or(0);
-                    before
-                })));
-            }
-            first
+            let node = |covered: &[u32]| {
+                Node(std::array::from_fn(|lane| {
+                    covered.iter().take(lane * child_len).sum()
+                }))
+            };
+            weights.chunks(child_len * FAN_OUT).map(node).collect()
+        });
+        let steps = std::array::from_fn(|child| {
+            Node(std::array::from_fn(|lane| unit * u32::from(lane > child)))
         });
         Self {
-            nodes,
-            first_node,
+            levels,
             weights,
+            steps,
             unit,
         }
     }
@@ -135,20 +147,34 @@ impl<const DEPTH: usize> Levels<DEPTH> {
 
     /// The node and the lane that lead to `group`.
     #[inline(always)]
-    fn place(&self, level: usize, group: usize) -> (usize, usize) {
+    fn place(level: usize, group: usize) -> (usize, usize) {
         let child = group >> Self::shift_at(level);
-        (self.first_node[level] + child / FAN_OUT, child % FAN_OUT)
+        (
+            if level == 0 { 0 } else { child / FAN_OUT },
+            child % FAN_OUT,
+        )
     }
 
     #[inline(always)]
-    fn add<S: Simd>(&mut self, simd: S, group: usize, amount: u32) {
-        self.weights[group] = self.weights[group].wrapping_add(amount);
-        for level in 0..DEPTH {
-            let (node, lane) = self.place(level, group);
-            let node = &mut self.nodes[node].0;
-            let later = u32x16::from_fn(simd, |lane| lane as u32).simd_gt(lane as u32);
-            let starts = u32x16::from_slice(simd, node);
-            later.select(starts + amount, starts).store_slice(node);
+    fn change<S: Simd, const RAISE: bool>(&mut self, simd: S, group: usize) {
+        let weight = &mut self.weights[group];
+        *weight = if RAISE {
+            *weight + self.unit
+        } else {
+            *weight - self.unit
+        };
+        for (level, nodes) in self.levels.iter_mut().enumerate() {
+            let (node, lane) = Self::place(level, group);
+            let node = &mut nodes[node];
+            let (starts, steps) = (node.halves(simd), self.steps[lane].halves(simd));
+            for (half, lanes) in node.0.chunks_exact_mut(16).enumerate() {
+                if RAISE {
+                    starts[half] + steps[half]
+                } else {
+                    starts[half] - steps[half]
+                }
+                .store_slice(lanes);
+            }
         }
     }
 }
@@ -157,9 +183,9 @@ impl<const DEPTH: usize> Cumulative for Levels<DEPTH> {
     #[inline(always)]
     fn span(&self, group: usize) -> (u32, u32) {
         let mut start = 0;
-        for level in 0..DEPTH {
-            let (node, lane) = self.place(level, group);
-            start += self.nodes[node].0[lane];
+        for (level, nodes) in self.levels.iter().enumerate() {
+            let (node, lane) = Self::place(level, group);
+            start += nodes[node].0[lane];
         }
         (start, self.weights[group])
     }
@@ -167,11 +193,12 @@ impl<const DEPTH: usize> Cumulative for Levels<DEPTH> {
     #[inline(always)]
     fn find<S: Simd>(&self, simd: S, mut target: u32) -> usize {
         let mut child = 0;
-        for first in self.first_node {
-            let starts = &self.nodes[first + child].0;
-            let reached = u32x16::from_slice(simd, starts).simd_le(target);
-            let lane = (reached.to_bitmask().count_ones() as usize - 1) % FAN_OUT;
-            target -= starts[lane];
+        for nodes in &self.levels {
+            let [low, high] = nodes[child].halves(simd);
+            let reached = low.simd_le(target).to_bitmask().count_ones()
+                + high.simd_le(target).to_bitmask().count_ones();
+            let lane = (reached as usize - 1) % FAN_OUT;
+            target -= nodes[child].0[lane];
             child = child * FAN_OUT + lane;
         }
         child
@@ -179,11 +206,12 @@ impl<const DEPTH: usize> Cumulative for Levels<DEPTH> {
 
     #[inline(always)]
     fn raise<S: Simd>(&mut self, simd: S, group: usize) {
-        self.add(simd, group, self.unit);
+        self.change::<S, true>(simd, group);
     }
 
     #[inline(always)]
-    fn lower<S: Simd>(&mut self, simd: S, group: usize) {
-        self.add(simd, group, self.unit.wrapping_neg());
+    fn shift<S: Simd>(&mut self, simd: S, from: usize, to: usize) {
+        self.change::<S, true>(simd, to);
+        self.change::<S, false>(simd, from);
     }
 }

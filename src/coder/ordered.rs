@@ -3,10 +3,11 @@
 //! The paper sorts upwards. Sorted downwards, one array does the work of its `SetBegin` and
 //! `SetEnd`, and a change touches the total of just one group.
 
+use super::Letter;
 use crate::buffer::Buffer;
 
-/// A letter's rank, and its count. They share a cache line because they are needed together.
-type Standing = [u32; 2];
+const RANK: usize = 0;
+const COUNT: usize = 1;
 
 /// The memory of an [`OrderedAlphabet`].
 pub struct AlphabetTables {
@@ -22,9 +23,13 @@ impl AlphabetTables {
             letters,
         };
         let alphabet = tables.alphabet();
-        let places = alphabet.standing.iter_mut().zip(alphabet.letter_at);
-        for (letter, ([rank, _], letter_at)) in (0..).zip(places) {
-            (*rank, *letter_at) = (letter, letter);
+        for (letter, (standing, letter_at)) in alphabet
+            .standing
+            .iter_mut()
+            .zip(alphabet.letter_at)
+            .enumerate()
+        {
+            (*standing, *letter_at) = ([letter as u32, 0], letter as u32);
         }
         tables
     }
@@ -39,10 +44,79 @@ impl AlphabetTables {
             above,
         }
     }
+
+    /// Slides the window over the letters from `start` on, as far as one passage goes or until the
+    /// window is full, and returns how many that were.
+    ///
+    /// It does what `increment` and `exchange` would, but each step for all letters before the
+    /// next. Letter by letter, every load would wait for a store at the end of a long chain.
+    pub fn slide<L: Letter>(
+        &mut self,
+        letters: &[L],
+        start: usize,
+        window: usize,
+        passage: &mut Passage,
+    ) -> usize {
+        let mut alphabet = self.alphabet();
+        let Passage {
+            ranks,
+            risen,
+            fallen,
+        } = passage;
+        let len = PASSAGE.min(letters.len() - start);
+        if start < window {
+            let entering = &letters[start..][..len.min(window - start)];
+            for (&letter, risen) in entering.iter().zip(&mut *risen) {
+                *risen = alphabet.count_up(letter.into());
+            }
+            for risen in &mut risen[..entering.len()] {
+                *risen = alphabet.claim_first(*risen);
+            }
+            for ((&letter, &risen), rank) in entering.iter().zip(&*risen).zip(ranks) {
+                *rank = alphabet.swap(letter.into(), risen);
+            }
+            return entering.len();
+        }
+        let (entering, leaving) = (&letters[start..][..len], &letters[start - window..][..len]);
+        for at in 0..len {
+            risen[at] = alphabet.count_up(entering[at].into());
+            fallen[at] = alphabet.count_down(leaving[at].into());
+        }
+        for at in 0..len {
+            risen[at] = alphabet.claim_first(risen[at]);
+            fallen[at] = alphabet.claim_last(fallen[at]);
+        }
+        for at in 0..len {
+            ranks[at] = alphabet.swap(entering[at].into(), risen[at]);
+            alphabet.swap(leaving[at].into(), fallen[at]);
+        }
+        len
+    }
+}
+
+/// The most letters in a [`Passage`]: few enough for their standings to stay in the fastest cache.
+pub const PASSAGE: usize = 128;
+
+/// What happened at each of some letters in a row.
+pub struct Passage {
+    /// The letter's rank when it came.
+    pub ranks: [u32; PASSAGE],
+    /// The rank whose count rose, and the one whose count fell if the window was full.
+    pub risen: [u32; PASSAGE],
+    pub fallen: [u32; PASSAGE],
+}
+
+impl Passage {
+    pub const EMPTY: Self = Self {
+        ranks: [0; PASSAGE],
+        risen: [0; PASSAGE],
+        fallen: [0; PASSAGE],
+    };
 }
 
 pub struct OrderedAlphabet<'a> {
-    standing: &'a mut [Standing],
+    /// Each letter's `RANK` and `COUNT`, in one cache line.
+    standing: &'a mut [[u32; 2]],
     /// The letters by falling count.
     letter_at: &'a mut [u32],
     /// How many letters have a count above the index: so, the first rank with that count.
@@ -52,7 +126,7 @@ pub struct OrderedAlphabet<'a> {
 impl OrderedAlphabet<'_> {
     #[inline(always)]
     pub fn rank(&self, letter: u32) -> u32 {
-        self.standing[letter as usize][0]
+        self.standing[letter as usize][RANK]
     }
 
     #[inline(always)]
@@ -63,10 +137,9 @@ impl OrderedAlphabet<'_> {
     /// Counts `letter` once more, and returns the one rank whose count has risen.
     #[inline(always)]
     pub fn increment(&mut self, letter: u32) -> u32 {
-        let [rank, count] = self.standing[letter as usize];
-        let first = self.above[count as usize];
-        self.above[count as usize] = first + 1;
-        self.swap(letter, rank, [first, count + 1]);
+        let count = self.count_up(letter);
+        let first = self.claim_first(count);
+        self.swap(letter, first);
         first
     }
 
@@ -74,19 +147,61 @@ impl OrderedAlphabet<'_> {
     /// has fallen.
     #[inline(always)]
     pub fn decrement(&mut self, letter: u32) -> u32 {
-        let [rank, count] = self.standing[letter as usize];
-        let last = self.above[count as usize - 1] - 1;
-        self.above[count as usize - 1] = last;
-        self.swap(letter, rank, [last, count - 1]);
+        let count = self.count_down(letter);
+        let last = self.claim_last(count);
+        self.swap(letter, last);
         last
     }
 
+    /// `increment`, then `decrement`, with their steps in turns so that their waits overlap.
     #[inline(always)]
-    fn swap(&mut self, letter: u32, from: u32, to: Standing) {
-        let displaced = std::mem::replace(&mut self.letter_at[to[0] as usize], letter);
+    pub fn exchange(&mut self, entering: u32, leaving: u32) -> (u32, u32) {
+        let counts = (self.count_up(entering), self.count_down(leaving));
+        let (first, last) = (self.claim_first(counts.0), self.claim_last(counts.1));
+        self.swap(entering, first);
+        self.swap(leaving, last);
+        (first, last)
+    }
+
+    /// Returns the count before.
+    #[inline(always)]
+    fn count_up(&mut self, letter: u32) -> u32 {
+        let count = &mut self.standing[letter as usize][COUNT];
+        std::mem::replace(count, *count + 1)
+    }
+
+    /// Returns the count after.
+    #[inline(always)]
+    fn count_down(&mut self, letter: u32) -> u32 {
+        let count = &mut self.standing[letter as usize][COUNT];
+        *count -= 1;
+        *count
+    }
+
+    /// Gives the first rank with `count` to a letter that rises from it.
+    #[inline(always)]
+    fn claim_first(&mut self, count: u32) -> u32 {
+        let above = &mut self.above[count as usize];
+        std::mem::replace(above, *above + 1)
+    }
+
+    /// Gives the last rank above `count` to a letter that falls to it.
+    #[inline(always)]
+    fn claim_last(&mut self, count: u32) -> u32 {
+        let above = &mut self.above[count as usize];
+        *above -= 1;
+        *above
+    }
+
+    /// Swaps `letter` to the rank `to`, and returns the rank that it had.
+    #[inline(always)]
+    fn swap(&mut self, letter: u32, to: u32) -> u32 {
+        let (from, displaced) = (self.rank(letter), self.letter(to));
         self.letter_at[from as usize] = displaced;
-        self.standing[displaced as usize][0] = from;
-        self.standing[letter as usize] = to;
+        self.letter_at[to as usize] = letter;
+        self.standing[displaced as usize][RANK] = from;
+        self.standing[letter as usize][RANK] = to;
+        from
     }
 }
 
@@ -98,7 +213,7 @@ mod tests {
     use crate::testing::{Random, seeded};
 
     fn counts_by_rank(alphabet: &OrderedAlphabet) -> Vec<u32> {
-        let count = |&letter: &u32| alphabet.standing[letter as usize][1];
+        let count = |&letter: &u32| alphabet.standing[letter as usize][COUNT];
         alphabet.letter_at.iter().map(count).collect()
     }
 

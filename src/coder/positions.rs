@@ -8,7 +8,8 @@ use super::bits::{BitReader, BitWriter};
 use super::groups::{Group, Groups};
 use super::range::{RangeDecoder, RangeEncoder};
 use super::wire::{Input, put_number};
-use super::{Corrupt, Delta, GroupSizes, Grouping, ensure};
+use super::{Corrupt, Delta, GroupSizes, Grouping, Letter, ensure};
+use crate::simd::with_simd;
 
 /// Enough to take the default δ below the smallest.
 const MOST_HALVINGS: u32 = 8;
@@ -28,10 +29,10 @@ pub fn coarse_groups(letters: usize, delta: Delta, kind: GroupSizes) -> Groups {
 pub fn encode(ranks: &[u16], groups: &Groups, delta: Delta, out: &mut Vec<u8>) {
     let attempt = |halvings| {
         let mut writer = PositionWriter::halved(groups, halvings);
-        for &rank in ranks {
-            let index = usize::from(groups.of_rank[usize::from(rank)]);
-            writer.put(index, groups.list[index], rank.into());
-        }
+        let mut indices = [0; 512];
+        with_simd!(_ => for ranks in ranks.chunks(indices.len()) {
+            writer.put_all(groups, ranks, &mut indices);
+        });
         let mut section = Vec::new();
         writer.finish(&mut section);
         section
@@ -132,11 +133,24 @@ impl PositionWriter {
         }
     }
 
+    /// Takes the positions of `ranks`, and tells the index of each one's group.
     #[inline(always)]
-    pub fn put(&mut self, index: usize, group: Group, rank: u32) {
+    pub fn put_all<R: Letter>(&mut self, groups: &Groups, ranks: &[R], indices: &mut [u16]) {
+        let (list, of_rank) = (&groups.list[..], &groups.of_rank[..]);
+        let indices = &mut indices[..ranks.len()];
+        let mut locate = |at: usize| {
+            let rank: u32 = ranks[at].into();
+            indices[at] = of_rank[rank as usize];
+            (usize::from(indices[at]), rank)
+        };
         match &mut self.ranged {
-            None => self.raw.put((rank - group.start).into(), group.width),
-            Some(ranged) => put_ranged(ranged, index, group, rank),
+            None => self.raw.put_all(ranks.len(), |at| {
+                let (index, rank) = locate(at);
+                ((rank - list[index].start).into(), list[index].width)
+            }),
+            Some(ranged) => (0..ranks.len())
+                .map(locate)
+                .for_each(|(index, rank)| put_ranged(ranged, index, list[index], rank)),
         }
     }
 

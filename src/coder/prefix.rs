@@ -58,7 +58,8 @@ pub fn put_values<V: Copy>(values: &[V], spell: impl Fn(V) -> (u64, u32), out: &
     let mut parts = values.chunks(share.max(1));
     for _ in 0..STREAMS {
         let mut writer = BitWriter::default();
-        writer.put_all(parts.next().unwrap_or_default(), &spell);
+        let part = parts.next().unwrap_or_default();
+        writer.put_all(part.len(), |at| spell(part[at]));
         put_section(out, &writer.finish());
     }
 }

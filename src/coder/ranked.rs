@@ -3,39 +3,39 @@
 use super::bits::{BitReader, BitWriter};
 use super::groups::Groups;
 use super::integers::{INTEGER_GROUPS, group_of};
-use super::ordered::{AlphabetTables, OrderedAlphabet};
+use super::ordered::{AlphabetTables, Passage};
 use super::positions::{self, PositionReader};
 use super::tallied::{MOST_BLUR, TalliedCode, blur_for};
 use super::wire::{Input, put_number, put_section};
 use super::{Corrupt, Delta};
-use crate::buffer::Buffer;
 use crate::simd::with_simd;
 
-/// Counts `letters[at]` and forgets the letter that leaves the window.
-#[inline(always)]
-fn slide(alphabet: &mut OrderedAlphabet, letters: &[u16], at: usize, window: usize) {
-    alphabet.increment(letters[at].into());
-    if at >= window {
-        alphabet.decrement(letters[at - window].into());
-    }
-}
+/// Letters are coded in chunks of this many, whose ranks stay in the cache between the passes.
+const CHUNK: usize = 1 << 17;
 
 /// `groups` are the coarse groups for `delta`.
 pub fn encode(letters: &[u16], groups: &Groups, delta: Delta, window: usize, out: &mut Vec<u8>) {
-    let mut tables = AlphabetTables::new(groups.letters(), letters.len().min(window + 1));
-    let mut alphabet = tables.alphabet();
-    let mut ranks = Buffer::zeroed(letters.len());
-    let mut rows = Buffer::<[u8; 1]>::zeroed(letters.len());
-    let group_of_rank = &groups.of_rank[..];
-    for (at, (rank, row)) in ranks.iter_mut().zip(rows.iter_mut()).enumerate() {
-        *rank = alphabet.rank(letters[at].into()) as u16;
-        *row = [group_of_rank[usize::from(*rank)] as u8];
-        slide(&mut alphabet, letters, at, window);
-    }
     let blur = blur_for(letters.len());
     put_number(out, blur as usize);
-    TalliedCode::new(groups.list.len(), blur).encode(&rows, out);
-    positions::encode(&ranks, groups, delta, out);
+    let mut code = TalliedCode::new(groups.list.len(), blur);
+    let mut tables = AlphabetTables::new(groups.letters(), letters.len().min(window + 1));
+    let (mut passage, mut ranks, mut rows) = (Passage::EMPTY, Vec::new(), Vec::new());
+    for start in (0..letters.len()).step_by(CHUNK) {
+        let letters = &letters[..letters.len().min(start + CHUNK)];
+        ranks.clear();
+        while start + ranks.len() < letters.len() {
+            let len = tables.slide(letters, start + ranks.len(), window, &mut passage);
+            ranks.extend(passage.ranks[..len].iter().map(|&rank| rank as u16));
+        }
+        rows.clear();
+        rows.extend(
+            ranks
+                .iter()
+                .map(|&rank| [groups.of_rank[usize::from(rank)] as u8]),
+        );
+        code.encode(&rows, out);
+        positions::encode(&ranks, groups, delta, out);
+    }
 }
 
 /// Fills `letters`.
@@ -45,19 +45,28 @@ pub fn decode(
     window: usize,
     letters: &mut [u16],
 ) -> Result<(), Corrupt> {
-    let mut rows = Buffer::<[u8; 1]>::zeroed(letters.len());
-    TalliedCode::new(groups.list.len(), read_blur(input)?).decode(input, &mut rows)?;
+    let mut code = TalliedCode::new(groups.list.len(), read_blur(input)?);
     let mut tables = AlphabetTables::new(groups.letters(), letters.len().min(window + 1));
-    with_simd!(_ => {
-        let mut positions = PositionReader::new(input, groups)?;
-        let (mut alphabet, list) = (tables.alphabet(), &groups.list[..]);
-        for (at, &[group]) in rows.iter().enumerate() {
-            let rank = positions.rank(group.into(), list[usize::from(group)])?;
-            letters[at] = alphabet.letter(rank) as u16;
-            slide(&mut alphabet, letters, at, window);
-        }
-        Ok(())
-    })
+    let mut rows = Vec::new();
+    for start in (0..letters.len()).step_by(CHUNK) {
+        rows.resize(CHUNK.min(letters.len() - start), [0]);
+        code.decode(input, &mut rows)?;
+        with_simd!(_ => {
+            let mut positions = PositionReader::new(input, groups)?;
+            let (mut alphabet, list) = (tables.alphabet(), &groups.list[..]);
+            for (offset, &[group]) in rows.iter().enumerate() {
+                let letter = alphabet.letter(positions.rank(group.into(), list[usize::from(group)])?);
+                letters[start + offset] = letter as u16;
+                if let Some(oldest) = (start + offset).checked_sub(window) {
+                    alphabet.exchange(letter, letters[oldest].into());
+                } else {
+                    alphabet.increment(letter);
+                }
+            }
+            Ok::<_, Corrupt>(())
+        })?;
+    }
+    Ok(())
 }
 
 fn read_blur(input: &mut Input) -> Result<u32, Corrupt> {
@@ -82,12 +91,12 @@ impl<const FIELDS: usize> IntegerCode<FIELDS> {
         let positions = with_simd!(_ => {
             let mut positions = BitWriter::default();
             for (field, column) in columns.iter().enumerate() {
-                for (row, &value) in rows.iter_mut().zip(column) {
-                    let group = group_of(value);
-                    row[field] = group as u8;
-                    let group = INTEGER_GROUPS[group];
-                    positions.put((value - group.start).into(), group.width);
-                }
+                let rows = &mut rows[..column.len()];
+                positions.put_all(column.len(), |at| {
+                    let index = group_of(column[at]);
+                    rows[at][field] = index as u8;
+                    ((column[at] - INTEGER_GROUPS[index].start).into(), INTEGER_GROUPS[index].width)
+                });
             }
             positions.finish()
         });

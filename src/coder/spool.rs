@@ -11,7 +11,7 @@ impl Spool {
     /// Writing always and keeping sometimes saves a branch that no predictor can learn.
     #[inline(always)]
     pub fn write<const N: usize>(&mut self, word: [u8; N], keep: usize) {
-        match self.bytes.get_mut(self.len..self.len.wrapping_add(N)) {
+        match self.bytes.get_mut(span::<N>(self.len)) {
             Some(room) => room.copy_from_slice(&word),
             // By value, so that no pointer to `self` escapes and it can live in registers.
             None => self.bytes = grown(std::mem::take(&mut self.bytes), self.len, word),
@@ -33,6 +33,13 @@ impl Spool {
     }
 }
 
+/// No slice is longer than `isize::MAX`. Saying so saves a test for overflow in every hot loop.
+#[inline(always)]
+fn span<const N: usize>(offset: usize) -> std::ops::Range<usize> {
+    let offset = offset & isize::MAX as usize;
+    offset..offset + N
+}
+
 #[cold]
 fn grown<const N: usize>(mut bytes: Vec<u8>, len: usize, word: [u8; N]) -> Vec<u8> {
     bytes.resize(len + len.clamp(1 << 10, 1 << 16), 0);
@@ -43,7 +50,7 @@ fn grown<const N: usize>(mut bytes: Vec<u8>, len: usize, word: [u8; N]) -> Vec<u
 /// The `N` bytes at `offset`, with zeros for those behind the end.
 #[inline(always)]
 pub fn padded<const N: usize>(bytes: &[u8], offset: usize) -> [u8; N] {
-    match bytes.get(offset..offset.wrapping_add(N)) {
+    match bytes.get(span::<N>(offset)) {
         Some(word) => word.try_into().expect("the range is N long"),
         None => padded_tail(bytes, offset),
     }

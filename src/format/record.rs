@@ -31,7 +31,11 @@ fn implied_coding(method: Method) -> Coding {
     Coding {
         delta: Delta::from_millionths(160_000).expect("0.16 is a valid delta"),
         group_sizes: GroupSizes::PowersOfTwo,
-        window: match method { Method::Stream => 1 << 20, Method::Sort | Method::Mix => 1 << 17, _ => 1 << 15 },
+        window: match method {
+            Method::Stream => 1 << 20,
+            Method::Sort | Method::Mix => 1 << 17,
+            _ => 1 << 15,
+        },
     }
 }
 
