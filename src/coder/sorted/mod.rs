@@ -64,7 +64,7 @@ pub fn encode(letters: &mut [u16], parameters: &Parameters, rounds: u32, out: &m
     put_section(out, &slots);
 }
 
-/// Fills `letters`. Damage may leave some of them outside an alphabet of fewer than 32.
+/// Fills `letters`. Damage may leave some of them outside an alphabet of fewer than 16.
 pub fn decode(
     input: &mut Input,
     parameters: &Parameters,
