@@ -14,6 +14,6 @@ pub fn decoder_memory(method: Method, block_len: usize) -> usize {
     match method {
         Method::Stored => 0,
         Method::Plain | Method::Huffman | Method::Stream => 7 * block_len + (16 << 20),
-        Method::Sort | Method::Mix => 11 * block_len + (16 << 20),
+        Method::Sort | Method::Mix => 8 * block_len + (16 << 20),
     }
 }

@@ -1,12 +1,13 @@
-//! `sort` and `mix`: the Burrows-Wheeler transform, then recent letters and grouped ranks. The two
-//! differ only in how they predict.
+//! `sort` and `mix`: long repeats, the Burrows-Wheeler transform, then recent letters and grouped
+//! ranks. The two differ only in how they predict.
 
-use super::{Coding, Method, Settings};
+use super::{Coding, Method, Settings, repeated};
 use crate::buffer::Buffer;
-use crate::coder::Corrupt;
 use crate::coder::sorted::{self, Parameters, Prediction, used};
 use crate::coder::wire::{Input, put_number};
-use crate::transform::sort::{sort, unsort, walks};
+use crate::coder::{Corrupt, huffman};
+use crate::transform::repeats::CHUNK;
+use crate::transform::sort::{remove_long_repeats, sort, unsort, walks};
 
 fn parameters(method: Method, size: usize, coding: &Coding) -> Parameters {
     Parameters {
@@ -29,13 +30,25 @@ fn rounds(level: u8) -> u32 {
     }
 }
 
+/// Writes the layout of [`repeated`], with the literals sorted.
 pub fn encode(letters: &[u16], size: usize, settings: &Settings, out: &mut Vec<u8>) {
-    let (mut letters, size) = used::encode(letters, size, out);
-    for row in sort(&mut letters, size) {
+    let (mut literals, repeats) = remove_long_repeats(letters);
+    let count = repeats[0].len();
+    put_number(out, literals.len());
+    put_number(out, count);
+
+    let size = used::encode(&mut literals, size, out);
+    for row in sort(&mut literals, size) {
         put_number(out, row as usize);
     }
     let parameters = parameters(settings.method, size, &settings.coding);
-    sorted::encode(&mut letters, &parameters, rounds(settings.level), out);
+    sorted::encode(&mut literals, &parameters, rounds(settings.level), out);
+
+    for start in (0..count).step_by(CHUNK) {
+        for column in &repeats {
+            huffman::encode_integers(&column[start..count.min(start + CHUNK)], out);
+        }
+    }
 }
 
 pub fn decode(
@@ -45,16 +58,17 @@ pub fn decode(
     size: usize,
     coding: &Coding,
 ) -> Result<Buffer<u16>, Corrupt> {
-    let names = used::decode(input, size)?;
-    let rows = (0..walks(len))
-        .map(|_| Ok(input.number(len, "a row lies outside the block")? as u32))
-        .collect::<Result<Vec<_>, _>>()?;
-    let mut letters = Buffer::zeroed(len);
-    sorted::decode(
-        input,
-        &parameters(method, names.len(), coding),
-        &mut letters,
-    )?;
-    unsort(&mut letters, &rows, &names)?;
-    Ok(letters)
+    let decode_literals = |input: &mut Input, literals: &mut [u16]| {
+        let names = used::decode(input, size)?;
+        let len = literals.len();
+        let rows = (0..walks(len))
+            .map(|_| Ok(input.number(len, "a row lies outside the block")? as u32))
+            .collect::<Result<Vec<_>, _>>()?;
+        sorted::decode(input, &parameters(method, names.len(), coding), literals)?;
+        unsort(literals, &rows, &names)
+    };
+    repeated::decode(input, len, decode_literals, |input, columns| {
+        let mut columns = columns.iter_mut();
+        columns.try_for_each(|column| huffman::decode_integers(input, column))
+    })
 }

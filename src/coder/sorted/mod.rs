@@ -4,6 +4,7 @@
 //! its rank in that class's ordered alphabet: a group and a flat position, as in the paper.
 
 mod channel;
+mod followers;
 mod heat;
 mod lanes;
 mod misses;
@@ -37,6 +38,16 @@ pub struct Parameters {
     pub window: usize,
 }
 
+impl Parameters {
+    /// With room for the letter that stands for followers, if there is one.
+    fn widened(&self, follows: bool) -> Self {
+        Self {
+            size: self.size + usize::from(follows),
+            ..*self
+        }
+    }
+}
+
 /// Runs `$pass::$function` with the model of `$prediction`, on the chosen CPU tier.
 macro_rules! run {
     ($prediction:expr, $pass:ident::$function:ident($($argument:expr),*)) => {
@@ -60,6 +71,9 @@ pub fn encode(letters: &mut [u16], parameters: &Parameters, rounds: u32, out: &m
     let (slots, miss_count) = run!(prediction, slots::encode(letters, size));
     put_number(out, miss_count);
     let misses = &mut letters[..miss_count];
+    let follows = followers::replace(misses, size);
+    out.push(follows.into());
+    let parameters = &parameters.widened(follows);
     run!(prediction, misses::encode(misses, parameters, rounds, out));
     put_section(out, &slots);
 }
@@ -76,7 +90,13 @@ pub fn decode(
     let len = letters.len();
     let miss_count = input.number(len, "there are more misses than letters")?;
     let misses = &mut letters[len - miss_count..];
+    let most = usize::from(size < 1 << u16::BITS);
+    let follows = input.number(most, "the flag for followers is out of range")? == 1;
+    let parameters = &parameters.widened(follows);
     run!(prediction, misses::decode(input, parameters, misses))?;
+    if follows {
+        followers::restore(misses, size);
+    }
     let slots = input.section()?;
     run!(prediction, slots::decode(slots, letters, size, miss_count))
 }

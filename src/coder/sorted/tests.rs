@@ -120,18 +120,34 @@ fn a_long_run_costs_a_few_bytes() {
 }
 
 #[test]
+fn a_counter_is_cheap() {
+    let letters: Vec<u16> = (0..100_000u32).map(|at| (at * 77 % 1000) as u16).collect();
+    for prediction in PREDICTIONS {
+        let code = round_trip(&letters, &parameters(prediction, 1000));
+        assert!(code.len() < letters.len() / 20, "{}", code.len());
+    }
+}
+
+#[test]
 fn faults_are_named() {
     for prediction in PREDICTIONS {
         let parameters = parameters(prediction, 100);
         let cause = |code: &[u8], len| decoded(code, &parameters, len).unwrap_err().0;
         let run = encoded(&[50; 1000], &parameters, 3);
         assert_eq!(cause(&run, 999), "a run reaches past the block");
+        assert_eq!(cause(&[1, 2], 1), "the flag for followers is out of range");
         assert_eq!(cause(&[2], 1), "there are more misses than letters");
-        assert_eq!(cause(&[1, 0], 1), "the number of classes is out of range");
-        assert_eq!(cause(&[1, 33], 1), "the number of classes is out of range");
-        assert_eq!(cause(&[1, 2, 1, 0x80, 0], 1), "a class does not exist");
         assert_eq!(
-            cause(&[1, 1, 0, 0, 0, 0], 1),
+            cause(&[1, 0, 0], 1),
+            "the number of classes is out of range"
+        );
+        assert_eq!(
+            cause(&[1, 0, 33], 1),
+            "the number of classes is out of range"
+        );
+        assert_eq!(cause(&[1, 0, 2, 1, 0x80, 0], 1), "a class does not exist");
+        assert_eq!(
+            cause(&[1, 0, 1, 0, 0, 0, 0], 1),
             "the number of misses is wrong"
         );
     }
@@ -141,7 +157,8 @@ fn faults_are_named() {
 fn unused_letters_are_left_out() {
     for letters in [&[0, 1, 0][..], &[65_535], &[9, 300, 8, 65_535, 0, 9]] {
         let mut code = Vec::new();
-        let (numbers, size) = used::encode(letters, 1 << 16, &mut code);
+        let mut numbers = letters.to_vec();
+        let size = used::encode(&mut numbers, 1 << 16, &mut code);
         let names = used::decode(&mut Input(&code), 1 << 16).unwrap();
         assert!(names.len() == size && names.is_sorted());
         let named: Vec<u16> = numbers.iter().map(|&at| names[usize::from(at)]).collect();

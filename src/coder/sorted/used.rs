@@ -3,17 +3,16 @@
 use fearless_simd::Simd;
 
 use super::tables::Wide;
-use crate::buffer::Buffer;
 use crate::coder::range::{RangeDecoder, RangeEncoder};
 use crate::coder::wire::{Input, put_section};
 use crate::coder::{Corrupt, ensure};
 use crate::simd::with_simd;
 
-/// Appends which of `size` letters occur. Returns `letters` in their new numbers, and how many
+/// Appends which of `size` letters occur. Gives `letters` their new numbers, and returns how many
 /// different ones there are.
-pub fn encode(letters: &[u16], size: usize, out: &mut Vec<u8>) -> (Buffer<u16>, usize) {
+pub fn encode(letters: &mut [u16], size: usize, out: &mut Vec<u8>) -> usize {
     let mut occurs = vec![false; size];
-    for &letter in letters {
+    for &letter in &*letters {
         occurs[usize::from(letter)] = true;
     }
     put_section(out, &with_simd!(simd => encode_stretches(simd, &occurs)));
@@ -25,11 +24,10 @@ pub fn encode(letters: &[u16], size: usize, out: &mut Vec<u8>) -> (Buffer<u16>, 
         number
     };
     let numbers: Vec<u16> = occurs.iter().map(number).collect();
-    let mut renumbered = Buffer::zeroed(letters.len());
-    for (new, &letter) in renumbered.iter_mut().zip(letters) {
-        *new = numbers[usize::from(letter)];
+    for letter in letters {
+        *letter = numbers[usize::from(*letter)];
     }
-    (renumbered, used)
+    used
 }
 
 /// The letters that occur, in rising order; at least one.

@@ -12,6 +12,7 @@ const TILE: usize = 64;
 /// entry for each walk. Every letter that has a name must occur.
 pub fn unsort(letters: &mut [u16], rows: &[u32], names: &[u16]) -> Result<(), Corrupt> {
     let len = letters.len();
+    ensure(len > 0, "no letter is sorted")?;
     let in_range = |&row: &u32| (1..=len).contains(&(row as usize));
     ensure(rows.iter().all(in_range), "a row lies outside the block")?;
     let links = Links::new(letters, rows[0] as usize, names)?;

@@ -6,11 +6,13 @@
 
 mod forward;
 mod inverse;
+mod long_repeats;
 #[cfg(test)]
 mod tests;
 
 pub use forward::sort;
 pub use inverse::unsort;
+pub use long_repeats::remove_long_repeats;
 
 /// The inverse waits for memory at every step, so it walks this many stretches of the text at once.
 const MOST_WALKS: usize = 32;

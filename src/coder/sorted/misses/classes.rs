@@ -12,7 +12,9 @@ use fearless_simd::prelude::*;
 
 use super::MOST_CLASSES;
 use crate::buffer::Buffer;
+use crate::coder::cost::{BIT, log2};
 use crate::coder::letter::count_letters;
+use crate::simd::with_simd;
 
 /// Fewer misses or letters than these do not pay for one more class.
 const MISSES_A_CLASS: usize = 500;
@@ -24,7 +26,7 @@ const AVERAGE_MISSES: u32 = 64;
 /// The weight of one miss.
 const UNIT: u32 = 256;
 /// A vote is a logarithm in 8ths of a bit, no larger than this.
-const LARGEST_VOTE: i32 = 63;
+const LARGEST_VOTE: u64 = 63;
 /// The misses of a frequent letter are thinned out to this many, so that its votes fit 16 bits.
 const MOST_VOTES: u32 = 511;
 /// The class of the letter before is the cheapest to store, and gets this vote on top.
@@ -33,8 +35,7 @@ const NEIGHBOUR_VOTE: i16 = 4;
 type Votes = [i16; MOST_CLASSES];
 
 /// A class for each letter of an alphabet of `size`, and the number of classes.
-#[inline(always)]
-pub fn cluster<S: Simd>(simd: S, misses: &[u16], size: usize, rounds: u32) -> (Vec<u8>, usize) {
+pub fn cluster(misses: &[u16], size: usize, rounds: u32) -> (Vec<u8>, usize) {
     let classes = (misses.len() / MISSES_A_CLASS)
         .min(size / LETTERS_A_CLASS)
         .clamp(1, MOST_CLASSES);
@@ -44,8 +45,11 @@ pub fn cluster<S: Simd>(simd: S, misses: &[u16], size: usize, rounds: u32) -> (V
         let stretches = Stretches::new(misses, &counts);
         let mut votes = Buffer::zeroed(size);
         for _ in 0..rounds {
-            stretches.vote(simd, &class_of, &averages(&class_of, &counts), &mut votes);
-            elect(simd, &mut class_of, classes, &mut votes);
+            let averages = averages(&class_of, &counts);
+            with_simd!(simd => {
+                stretches.vote(simd, &class_of, &averages, &mut votes);
+                elect(simd, &mut class_of, classes, &mut votes);
+            });
         }
     }
     (class_of, classes)
@@ -71,14 +75,6 @@ fn averages(class_of: &[u8], counts: &[u32]) -> [u32; MOST_CLASSES] {
     }
     let all: u64 = totals.iter().sum();
     totals.map(|total| (total * u64::from(AVERAGE_MISSES * UNIT) / all) as u32 + 1)
-}
-
-/// log2(`value`) in 64ths: the mantissa, bent by a parabola.
-#[inline(always)]
-fn log(value: u32) -> i32 {
-    let whole = value.ilog2();
-    let part = (value << (31 - whole) >> 23) & 0xff;
-    (64 * whole + (part + part * (256 - part) / 745) / 4) as i32
 }
 
 struct Stretches<'a> {
@@ -136,8 +132,10 @@ impl<'a> Stretches<'a> {
             // A miss is no evidence for the class that it is in already.
             let (mut for_other, mut for_own) = ([0; MOST_CLASSES], [0; MOST_CLASSES]);
             for (class, (&seen, &average)) in seen.iter().zip(averages).enumerate() {
-                let vote =
-                    |seen| ((log(average + seen) - log(average) + 4) / 8).min(LARGEST_VOTE) as i16;
+                let vote = |seen| {
+                    let gain = log2(average + seen) - log2(average);
+                    ((8 * gain + BIT / 2) / BIT).min(LARGEST_VOTE) as i16
+                };
                 (for_other[class], for_own[class]) = (vote(seen), vote(seen.saturating_sub(UNIT)));
             }
             let for_other = i16x32::from_slice(simd, &for_other);

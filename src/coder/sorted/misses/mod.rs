@@ -47,7 +47,7 @@ pub fn encode<S: Simd, M: Model<S>>(
     rounds: u32,
     out: &mut Vec<u8>,
 ) {
-    let (mut class_of, classes) = classes::cluster(simd, misses, parameters.size, rounds);
+    let (mut class_of, classes) = classes::cluster(misses, parameters.size, rounds);
     // With a coder each, a decoder can work on the next class while it waits for this group.
     let (mut class_coder, mut group_coder) = (RangeEncoder::default(), RangeEncoder::default());
     code_membership(simd, &mut class_coder, &mut class_of, classes);

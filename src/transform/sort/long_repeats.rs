@@ -1,0 +1,165 @@
+//! Finding the repeats that are long enough to be cheaper as a copy than in the sorted letters.
+//!
+//! After sorting, a second copy of a passage still costs up to a bit a letter, and each further
+//! copy less. So the more copies there are already, the longer a repeat must be.
+
+use crate::buffer::Buffer;
+use crate::transform::repeats::{LEAST_LEN, Repeats};
+
+/// A repeat pays from this length on, and [`LEN_A_COPY`] more for each earlier copy.
+const PAYING_LEN: usize = 64;
+const LEN_A_COPY: usize = 32;
+const MOST_COPIES: u32 = 16;
+/// The hash moves up this far with each letter, so it covers the last 32.
+const HASH_SHIFT: u32 = 2;
+/// Only the places whose hash starts with this many zeros are looked at. A copy has them where its
+/// original does.
+const ANCHOR_BITS: u32 = 5;
+const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// Returns the letters that are left, and the repeats between them.
+pub fn remove_long_repeats(letters: &[u16]) -> (Buffer<u16>, Repeats) {
+    let mut literals = Buffer::zeroed(letters.len());
+    let mut repeats = Repeats::default();
+    let mut anchors = Anchors::new(letters.len());
+    let (mut done, mut kept) = (0, 0);
+    loop {
+        let repeat = anchors.next_repeat(letters, done);
+        let run = &letters[done..repeat.map_or(letters.len(), |repeat| repeat.start)];
+        literals[kept..][..run.len()].copy_from_slice(run);
+        kept += run.len();
+        let Some(repeat) = repeat else {
+            literals.truncate(kept);
+            return (literals, repeats);
+        };
+        // The codes below 3 would name recent distances.
+        let row = [run.len(), repeat.distance + 2, repeat.len - LEAST_LEN];
+        for (column, value) in repeats.iter_mut().zip(row) {
+            column.push(value as u32);
+        }
+        done = repeat.start + repeat.len;
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Repeat {
+    start: usize,
+    distance: usize,
+    len: usize,
+}
+
+/// For each hash of an anchor: its latest place, and above its copies so far, more bits of the hash.
+struct Anchors(Buffer<[u32; 2]>);
+
+impl Anchors {
+    fn new(len: usize) -> Self {
+        Self(Buffer::zeroed((len >> ANCHOR_BITS).next_power_of_two()))
+    }
+
+    /// Enters the anchor that ends at `end`. Returns where it ended last, and how often it did.
+    fn enter(&mut self, hash: u64, end: usize) -> (usize, u32) {
+        let hash = hash.wrapping_mul(MULTIPLIER);
+        let slot = (hash >> 40) as usize & (self.0.len() - 1);
+        let check = (hash >> 8) as u32 & !0xff;
+        let [earlier, known] = self.0[slot];
+        let copies = if known & !0xff == check {
+            known & 0xff
+        } else {
+            0
+        };
+        self.0[slot] = [end as u32, check | (copies + 1).min(MOST_COPIES)];
+        (earlier as usize, copies)
+    }
+
+    /// The first repeat that pays and starts at `from` or later.
+    fn next_repeat(&mut self, letters: &[u16], from: usize) -> Option<Repeat> {
+        let mut hash = 0;
+        // No letter is compared twice in vain, which keeps the search linear.
+        let mut compared = from;
+        for (end, &letter) in (from + 1..).zip(&letters[from..]) {
+            let mixed = (u64::from(letter) + 1).wrapping_mul(MULTIPLIER);
+            hash = mixed.wrapping_add(hash << HASH_SHIFT);
+            if hash.leading_zeros() < ANCHOR_BITS {
+                continue;
+            }
+            let (earlier, copies) = self.enter(hash, end);
+            if copies == 0 || end < compared {
+                continue;
+            }
+            let ahead = common(letters[earlier..].iter(), letters[end..].iter());
+            let behind = common(
+                letters[..earlier].iter().rev(),
+                letters[compared..end].iter().rev(),
+            );
+            if behind + ahead >= PAYING_LEN + LEN_A_COPY * copies as usize {
+                return Some(Repeat {
+                    start: end - behind,
+                    distance: end - earlier,
+                    len: behind + ahead,
+                });
+            }
+            compared = end + ahead;
+        }
+        None
+    }
+}
+
+fn common<'a>(a: impl Iterator<Item = &'a u16>, b: impl Iterator<Item = &'a u16>) -> usize {
+    a.zip(b).take_while(|(a, b)| a == b).count()
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::{Random, seeded};
+    use crate::transform::repeats::Expander;
+
+    /// How many literals are left of `letters`, which must come back.
+    fn literal_count(letters: &[u16]) -> usize {
+        let (literals, repeats) = remove_long_repeats(letters);
+        let mut expander = Expander::new(letters.len(), literals.len());
+        expander.literals().copy_from_slice(&literals);
+        expander.expand(&repeats).unwrap();
+        assert!(*expander.finish().unwrap() == *letters);
+        literals.len()
+    }
+
+    #[test]
+    fn later_copies_leave_no_literals() {
+        for size in [2, 256, 1 << 16] {
+            let mut random = Random(1);
+            let once: Vec<u16> = (0..50_000).map(|_| random.below(size) as u16).collect();
+            assert_eq!(literal_count(&once), once.len());
+            assert_eq!(literal_count(&once.repeat(3)), once.len());
+        }
+    }
+
+    #[test]
+    fn short_repeats_are_left_to_the_sort() {
+        let phrase = Random(2).letters(PAYING_LEN, 1000);
+        let line = |number| [&phrase[..], &[number]].concat();
+        let letters: Vec<u16> = (0..1000).flat_map(line).collect();
+        assert_eq!(literal_count(&letters), letters.len());
+    }
+
+    proptest! {
+        #![proptest_config(seeded(100))]
+
+        #[test]
+        fn letters_come_back(seed: u64, pieces in 1..60usize, size in 1..300usize) {
+            let mut random = Random(seed);
+            let mut letters = Vec::new();
+            for _ in 0..pieces {
+                let fresh = 1 + random.skewed(200);
+                letters.extend(random.letters(fresh, size));
+                let distance = 1 + random.skewed(letters.len());
+                for _ in 0..random.skewed(2000) {
+                    letters.push(letters[letters.len() - distance]);
+                }
+            }
+            prop_assert!(literal_count(&letters) > 0);
+        }
+    }
+}
