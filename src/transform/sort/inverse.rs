@@ -1,7 +1,10 @@
 //! The inverse transform: from a suffix's row to the row of the suffix that is one letter longer.
 
+use std::ops::Range;
+
 use super::{MOST_WALKS, stride};
 use crate::buffer::Buffer;
+use crate::coder::letter::count_letters;
 use crate::coder::{Corrupt, ensure};
 
 /// The walks write this many letters each to a tile before it is copied out. Their places in the
@@ -45,18 +48,26 @@ struct Links<'a> {
 
 impl<'a> Links<'a> {
     fn new(letters: &[u16], whole_text: usize, names: &'a [u16]) -> Result<Self, Corrupt> {
-        let page_bits = (letters.len() as u32).leading_zeros().min(u16::BITS);
+        // The whole text's row leads to an extra one that leads to itself. A walk that gets there
+        // too early cannot then end where it should.
+        let dead_end = letters.len() + 1;
+        let page_bits = (dead_end as u32).leading_zeros().min(u16::BITS);
+        let link = |row: u32, letter: u32| row << page_bits | letter & ((1 << page_bits) - 1);
         let mut next_entries = count(letters, names.len())?;
         let mut first_letters = Vec::new();
         let mut row = 1;
         for (letter, next) in (0..).zip(&mut next_entries) {
             ensure(*next > 0, "a listed letter does not occur")?;
-            let entry = row << page_bits | letter & ((1 << page_bits) - 1);
-            row += std::mem::replace(next, entry);
+            row += std::mem::replace(next, link(row, letter));
             first_letters.resize(((row - 1) >> page_bits) as usize + 1, letter);
         }
 
-        let mut entries = Buffer::zeroed(letters.len() + 1);
+        let last_letter = names.len() as u32 - 1;
+        first_letters.resize((dead_end >> page_bits) + 1, last_letter);
+
+        let mut entries = Buffer::zeroed(dead_end + 1);
+        entries[dead_end] = link(dead_end as u32, last_letter);
+        entries[whole_text] = entries[dead_end];
         let (before, after) = entries.split_at_mut(whole_text);
         let parts = [
             (before, &letters[..whole_text]),
@@ -78,13 +89,7 @@ impl<'a> Links<'a> {
     }
 
     /// Fills `offsets` of each head's stretch of `text`, backwards.
-    fn walk(
-        &self,
-        heads: &mut [u32],
-        text: &mut [u16],
-        stride: usize,
-        offsets: std::ops::Range<usize>,
-    ) {
+    fn walk(&self, heads: &mut [u32], text: &mut [u16], stride: usize, offsets: Range<usize>) {
         let entries = &self.entries[..];
         let page_bits = self.page_bits;
         // Letters are worked out apart from the walks, so that more of their loads are in flight.
@@ -120,5 +125,5 @@ fn count(letters: &[u16], size: usize) -> Result<Vec<u32>, Corrupt> {
         usize::from(largest) < size,
         "a letter lies outside the alphabet",
     )?;
-    Ok(crate::coder::letter::count_letters(letters, size))
+    Ok(count_letters(letters, size))
 }
