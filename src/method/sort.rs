@@ -25,7 +25,7 @@ fn parameters(method: Method, size: usize, coding: &Coding) -> Parameters {
 /// How often the letters are dealt into classes anew.
 fn rounds(level: u8) -> u32 {
     match level {
-        ..=7 => 3,
+        ..=7 => 2,
         _ => 10,
     }
 }

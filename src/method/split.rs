@@ -116,10 +116,11 @@ fn as_entries(bytes: &[u8], encoding: Encoding, settings: &Settings) -> Split {
 
 /// How often a word must occur to get an entry. Entries for single words save a little size.
 fn least_word_count(settings: &Settings) -> u32 {
-    if matches!(settings.level, 3 | 5 | 6) {
-        1
-    } else {
-        2
+    match settings.level {
+        3 | 5 | 6 => 1,
+        // Mixing predicts the parts of a rare word better than its entry would serve.
+        9 => 3,
+        _ => 2,
     }
 }
 

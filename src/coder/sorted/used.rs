@@ -24,8 +24,10 @@ pub fn encode(letters: &mut [u16], size: usize, out: &mut Vec<u8>) -> usize {
         number
     };
     let numbers: Vec<u16> = occurs.iter().map(number).collect();
-    for letter in letters {
-        *letter = numbers[usize::from(*letter)];
+    if used < size {
+        for letter in letters {
+            *letter = numbers[usize::from(*letter)];
+        }
     }
     used
 }

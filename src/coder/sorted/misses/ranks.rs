@@ -1,9 +1,12 @@
 //! The paper's ordered alphabet under a sliding window, once for each class of letters.
 
+use std::ops::Range;
+
 use super::MOST_CLASSES;
+use crate::buffer::Buffer;
 use crate::coder::Corrupt;
 use crate::coder::groups::{Group, Groups};
-use crate::coder::ordered::{AlphabetTables, OrderedAlphabet};
+use crate::coder::ordered::{AlphabetTables, Passage};
 use crate::coder::positions::coarse_groups;
 use crate::coder::sorted::Parameters;
 
@@ -70,7 +73,7 @@ impl<'a> Layout<'a> {
 
     /// How many groups each class has.
     pub fn group_counts(&self) -> Vec<usize> {
-        lengths(&self.first_groups).collect()
+        spans(&self.first_groups).map(|span| span.len()).collect()
     }
 
     #[inline(always)]
@@ -90,82 +93,95 @@ impl<'a> Layout<'a> {
 
     /// Replaces each letter by the rank that it has when it comes.
     pub fn rank(&self, misses: &mut [u16]) {
-        let mut place_of = vec![0; self.members.len()];
-        for (place, &letter) in self.members.iter().enumerate() {
-            place_of[usize::from(letter)] = place as u16;
+        let mut member_of = vec![0; self.members.len()];
+        for ranks in spans(&self.first_ranks) {
+            for (member, &letter) in self.members[ranks].iter().enumerate() {
+                member_of[usize::from(letter)] = member as u16;
+            }
         }
-        let class_of = |letter: u16| usize::from(self.class_of[usize::from(letter)]);
-        self.replace(misses, class_of, |letter, first, alphabet| {
-            let member = u32::from(place_of[usize::from(letter)]) - first;
-            (member, (first + alphabet.rank(member)) as u16)
+        let class_of = |letter: u16| self.class_of[usize::from(letter)].into();
+        let mut passage = Passage::EMPTY;
+        self.by_class(misses, class_of, |misses, members, ranks, tables| {
+            for (member, &letter) in members.iter_mut().zip(&*misses) {
+                *member = member_of[usize::from(letter)];
+            }
+            let mut at = 0;
+            while at < misses.len() {
+                let len = tables.slide(members, at, self.window, &mut passage);
+                for (miss, rank) in misses[at..at + len].iter_mut().zip(&passage.ranks) {
+                    *miss = (ranks.start as u32 + rank) as u16;
+                }
+                at += len;
+            }
         });
     }
 
     /// The inverse of [`Self::rank`].
     pub fn unrank(&self, misses: &mut [u16]) {
         let class_of = |rank| self.class_and_group(rank).0;
-        self.replace(misses, class_of, |rank, first, alphabet| {
-            let member = alphabet.letter(u32::from(rank) - first);
-            (member, self.members[(first + member) as usize])
+        self.by_class(misses, class_of, |misses, members, ranks, tables| {
+            let (first, letters) = (ranks.start as u32, &self.members[ranks]);
+            let mut alphabet = tables.alphabet();
+            for (at, miss) in misses.iter_mut().enumerate() {
+                let member = alphabet.letter(u32::from(*miss) - first);
+                (members[at], *miss) = (member as u16, letters[member as usize]);
+                if at < self.window {
+                    alphabet.increment(member);
+                } else {
+                    alphabet.exchange(member, members[at - self.window].into());
+                }
+            }
         });
     }
 
-    /// Slides the windows over `misses`. Given a miss, its class's first rank and its alphabet,
-    /// `convert` returns the member that came and what replaces the miss.
+    /// Lets `replace` work on the misses of one class after another, so that each alphabet stays in
+    /// the fastest cache. It also gets as much room to work in, the class's ranks and its alphabet.
     #[inline(always)]
-    fn replace(
+    fn by_class(
         &self,
         misses: &mut [u16],
         class_of: impl Fn(u16) -> usize,
-        convert: impl Fn(u16, u32, &OrderedAlphabet) -> (u32, u16),
+        mut replace: impl FnMut(&mut [u16], &mut [u16], Range<usize>, &mut AlphabetTables),
     ) {
-        let len = self.window.min(misses.len());
-        let mut tables: Vec<_> = lengths(&self.first_ranks)
-            .map(|size| AlphabetTables::new(size, len + 1))
-            .collect();
-        let mut rings = vec![0; len * tables.len()];
-        let mut windows = Vec::with_capacity(MOST_CLASSES);
-        for (tables, ring) in tables.iter_mut().zip(rings.chunks_mut(len.max(1))) {
-            windows.push(Window {
-                alphabet: tables.alphabet(),
-                ring,
-                next: 0,
-                full: false,
-            });
+        let mut classes = Buffer::<u8>::zeroed(misses.len());
+        let mut firsts = [0; MOST_CLASSES + 1];
+        for (class, &miss) in classes.iter_mut().zip(&*misses) {
+            *class = class_of(miss) as u8;
+            firsts[usize::from(*class) + 1] += 1;
         }
-        for miss in misses {
-            let class = class_of(*miss);
-            let window = &mut windows[class];
-            let member;
-            (member, *miss) = convert(*miss, self.first_ranks[class] as u32, &window.alphabet);
-            window.slide(member);
+        for class in 0..MOST_CLASSES {
+            firsts[class + 1] += firsts[class];
+        }
+
+        let mut gathered = Buffer::zeroed(misses.len());
+        let gathered = &mut gathered[..];
+        for (&miss, place) in misses.iter().zip(places(&classes, firsts)) {
+            gathered[place] = miss;
+        }
+        for (own, ranks) in spans(&firsts).zip(spans(&self.first_ranks)) {
+            let mut tables = AlphabetTables::new(ranks.len(), own.len().min(self.window + 1));
+            replace(
+                &mut gathered[own.clone()],
+                &mut misses[own],
+                ranks,
+                &mut tables,
+            );
+        }
+        for (miss, place) in misses.iter_mut().zip(places(&classes, firsts)) {
+            *miss = gathered[place];
         }
     }
 }
 
-fn lengths(firsts: &[usize]) -> impl Iterator<Item = usize> {
-    firsts.windows(2).map(|pair| pair[1] - pair[0])
+fn spans(firsts: &[usize]) -> impl Iterator<Item = Range<usize>> {
+    firsts.windows(2).map(|pair| pair[0]..pair[1])
 }
 
-/// The members of one class, ordered by their counts among its latest misses.
-struct Window<'a> {
-    alphabet: OrderedAlphabet<'a>,
-    ring: &'a mut [u16],
-    next: usize,
-    full: bool,
-}
-
-impl Window<'_> {
-    #[inline(always)]
-    fn slide(&mut self, member: u32) {
-        self.alphabet.increment(member);
-        let oldest = std::mem::replace(&mut self.ring[self.next], member as u16);
-        if self.full {
-            self.alphabet.decrement(oldest.into());
-        }
-        self.next += 1;
-        if self.next == self.ring.len() {
-            (self.next, self.full) = (0, true);
-        }
-    }
+/// Where each miss stands when all are gathered by class.
+#[inline(always)]
+fn places(classes: &[u8], mut next: [usize; MOST_CLASSES + 1]) -> impl Iterator<Item = usize> {
+    classes.iter().map(move |&class| {
+        let next = &mut next[usize::from(class)];
+        std::mem::replace(next, *next + 1)
+    })
 }
