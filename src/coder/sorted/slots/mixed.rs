@@ -7,7 +7,7 @@ use super::{History, MISS, Model, Recent, SLOTS};
 use crate::buffer::Buffer;
 use crate::coder::sorted::channel::Channel;
 use crate::coder::sorted::heat::{self, COLD};
-use crate::coder::sorted::lanes::Lanes;
+use crate::coder::sorted::lanes::{Lanes, indices};
 use crate::coder::sorted::softmax::Mixer;
 
 /// What a heat loses with each letter: a quick one and a slow one.
@@ -80,7 +80,7 @@ impl<S: Simd> Model<S> for Mixed<S> {
             heats: [Lanes::splat(simd, COLD); 2],
             biases: Lanes::splat(simd, 0),
             returns: Lanes::splat(simd, i32::MAX),
-            letters: Lanes::splat(simd, 0),
+            letters: Lanes([indices(simd, 0)]),
         }
     }
 
