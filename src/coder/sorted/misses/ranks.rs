@@ -125,10 +125,9 @@ impl<'a> Layout<'a> {
             for (at, miss) in misses.iter_mut().enumerate() {
                 let member = alphabet.letter(u32::from(*miss) - first);
                 (members[at], *miss) = (member as u16, letters[member as usize]);
-                if at < self.window {
-                    alphabet.increment(member);
-                } else {
-                    alphabet.exchange(member, members[at - self.window].into());
+                alphabet.increment(member);
+                if let Some(oldest) = at.checked_sub(self.window) {
+                    alphabet.decrement(members[oldest].into());
                 }
             }
         });
