@@ -25,7 +25,9 @@ impl Characters {
         encoding: Encoding,
     ) -> Self {
         let keys = vocabulary.keys();
-        let mut buffer = Buffer::zeroed((keys.len() + 1) * PADDING);
+        let most_units =
+            keys.iter().map(|key| spelling(key).len()).sum::<usize>() / encoding.width();
+        let mut buffer = Buffer::zeroed(most_units + PADDING);
         let indices = &mut buffer[..];
         let mut edges = vec![0; keys.len() + 1];
         let mut len = 0;
@@ -41,15 +43,14 @@ impl Characters {
             .flat_map(|token| encoding.units(token))
             .map(|(unit, _)| unit);
         let mut occurs = vec![false; 1 << 16];
-        let mut limit = 0;
-        indices[..len]
-            .iter()
-            .copied()
-            .chain(unlisted)
-            .for_each(|unit| {
-                occurs[usize::from(unit)] = true;
-                limit = limit.max(unit);
-            });
+        let mut limit = indices[..len].iter().copied().max().unwrap_or(0);
+        for &unit in &indices[..len] {
+            occurs[usize::from(unit)] = true;
+        }
+        for unit in unlisted {
+            occurs[usize::from(unit)] = true;
+            limit = limit.max(unit);
+        }
         let units: Vec<u16> = (0..=limit)
             .filter(|&unit| occurs[usize::from(unit)])
             .collect();
@@ -66,6 +67,11 @@ impl Characters {
             indices: buffer,
             edges,
         }
+    }
+
+    /// The characters in all tokens, each token taken once.
+    pub fn total(&self) -> usize {
+        self.edges[self.edges.len() - 1] as usize
     }
 
     pub fn index(&self, unit: u16) -> u16 {

@@ -36,17 +36,17 @@ impl Census {
     /// a list in which no word comes twice.
     pub fn words_pay(&self) -> bool {
         let mut character_counts = vec![0; self.characters.units.len()];
-        let mut first_spellings = 0;
-        for (number, &count) in (0..).zip(&self.counts) {
-            let token = self.characters.of(number);
-            first_spellings += token.len() as u64;
-            for &index in token {
+        // The early tokens are the frequent ones, and tell well enough what a character costs.
+        for (number, &count) in (0..1 << 14).zip(&self.counts) {
+            for &index in self.characters.of(number) {
                 character_counts[usize::from(index)] += count;
             }
         }
-        let as_characters = total_cost(&character_counts);
-        let characters = u64::from(character_counts.iter().sum::<u32>()).max(1);
-        let as_words = total_cost(&self.counts) + as_characters / characters * first_spellings;
+        let character_cost =
+            total_cost(&character_counts) / u64::from(character_counts.iter().sum::<u32>()).max(1);
+        let uses = |(number, &count)| self.characters.of(number).len() as u64 * u64::from(count);
+        let as_characters = character_cost * (0..).zip(&self.counts).map(uses).sum::<u64>();
+        let as_words = total_cost(&self.counts) + character_cost * self.characters.total() as u64;
         as_words * 20 < as_characters * 19
     }
 

@@ -5,6 +5,7 @@
 
 use super::Letter;
 use crate::buffer::Buffer;
+use crate::simd::prefetch;
 
 const RANK: usize = 0;
 const COUNT: usize = 1;
@@ -132,6 +133,13 @@ impl OrderedAlphabet<'_> {
     #[inline(always)]
     pub fn letter(&self, rank: u32) -> u32 {
         self.letter_at[rank as usize]
+    }
+
+    /// Prepares for the letters at two ranks: one needed soon, and one later.
+    #[inline(always)]
+    pub fn prefetch(&self, soon: u32, later: u32) {
+        prefetch(self.standing, self.letter(soon) as usize);
+        prefetch(self.letter_at, later as usize);
     }
 
     /// Counts `letter` once more, and returns the one rank whose count has risen.

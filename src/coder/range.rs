@@ -116,6 +116,7 @@ fn carry(written: &mut [u8]) {
 }
 
 /// Decodes some symbol from any bytes at all, so damage cannot stall it.
+#[derive(Clone, Copy)]
 pub struct RangeDecoder<'a> {
     bytes: &'a [u8],
     next: usize,

@@ -51,22 +51,35 @@ pub fn decode(
     for start in (0..letters.len()).step_by(CHUNK) {
         rows.resize(CHUNK.min(letters.len() - start), [0]);
         code.decode(input, &mut rows)?;
+        let letters = &mut letters[..start + rows.len()];
         with_simd!(_ => {
-            let mut positions = PositionReader::new(input, groups)?;
-            let (mut alphabet, list) = (tables.alphabet(), &groups.list[..]);
-            for (offset, &[group]) in rows.iter().enumerate() {
-                let letter = alphabet.letter(positions.rank(group.into(), list[usize::from(group)])?);
-                letters[start + offset] = letter as u16;
-                if let Some(oldest) = (start + offset).checked_sub(window) {
-                    alphabet.exchange(letter, letters[oldest].into());
-                } else {
-                    alphabet.increment(letter);
-                }
+            let (mut positions, list) = (PositionReader::new(input, groups)?, &groups.list[..]);
+            for (rank, &[group]) in letters[start..].iter_mut().zip(&rows) {
+                *rank = positions.rank(group.into(), list[usize::from(group)])? as u16;
             }
             Ok::<_, Corrupt>(())
         })?;
+        ranks_to_letters(&mut tables, letters, start, window);
     }
     Ok(())
+}
+
+/// Replaces the ranks in `letters`, from `start` on, by their letters.
+fn ranks_to_letters(tables: &mut AlphabetTables, letters: &mut [u16], start: usize, window: usize) {
+    const AHEAD: usize = 8;
+    let mut alphabet = tables.alphabet();
+    for at in start..letters.len() {
+        if let Some(ranks) = letters[at..].first_chunk::<{ 2 * AHEAD + 1 }>() {
+            alphabet.prefetch(ranks[AHEAD].into(), ranks[2 * AHEAD].into());
+        }
+        let letter = alphabet.letter(letters[at].into());
+        letters[at] = letter as u16;
+        if let Some(oldest) = at.checked_sub(window) {
+            alphabet.exchange(letter, letters[oldest].into());
+        } else {
+            alphabet.increment(letter);
+        }
+    }
 }
 
 fn read_blur(input: &mut Input) -> Result<u32, Corrupt> {

@@ -4,8 +4,6 @@
 //! once and must guess at those not seen. Tallies need no such guess, can be kept for each context,
 //! and let a decoder find all groups before it knows any letter.
 
-use fearless_simd::Simd;
-
 use super::Corrupt;
 use super::cumulative::{Cumulative, LANES, Lanes};
 use super::range::{RangeDecoder, RangeEncoder};
@@ -18,7 +16,11 @@ const HIT: u32 = 8;
 /// Tallies are halved when they add up to more.
 const MOST_TALLIED: u32 = HIT << 12;
 /// Weights are worked out anew only now and then, and at the least this often.
-const LONGEST_WAIT: u32 = 128;
+const LONGEST_WAIT: u32 = 256;
+
+const LONGEST_ROUND: usize = 128;
+/// After this many rows, a quarter of the rest is enough to keep the tallies true.
+const WELL_LEARNED: usize = 1 << 16;
 
 /// The statistics of one context.
 #[derive(Clone)]
@@ -74,6 +76,7 @@ pub struct TalliedCode<const FIELDS: usize> {
     tables: Vec<[Table; FIELDS]>,
     /// Neighbouring groups share a context by dropping this many low bits.
     blur: u32,
+    rows_done: usize,
 }
 
 /// A blur that leaves one context.
@@ -91,86 +94,152 @@ impl<const FIELDS: usize> TalliedCode<FIELDS> {
         Self {
             tables: vec![std::array::from_fn(|_| table.clone()); ((groups - 1) >> blur) + 1],
             blur,
+            rows_done: 0,
         }
     }
 
-    /// A decoder waits on each step for the one before, so two coders take turns: one has the
-    /// first half of the rows and the other the second, with the odd row.
     pub fn encode(&mut self, rows: &[[u8; FIELDS]], out: &mut Vec<u8>) {
-        let (tables, blur) = (&mut self.tables[..], self.blur);
-        let (first, second) = rows.split_at(rows.len() / 2);
-        with_simd!(_ => {
-            let (mut a, mut b) = (Writer::default(), Writer::default());
-            for (first, second) in first.iter().zip(second) {
-                for field in 0..FIELDS {
-                    a.put(&mut tables[a.previous >> blur][field], first[field]);
-                    b.put(&mut tables[b.previous >> blur][field], second[field]);
+        let (first, second) = rows.split_at(first_part_len(rows.len()));
+        let mut parts = [first, second];
+        let mut coders: [RangeEncoder; 2] = Default::default();
+        let mut contexts = [0; 2];
+        while !parts[1].is_empty() {
+            let round = parts
+                .each_mut()
+                .map(|part| part.split_off(..self.round_len(part)).unwrap_or_default());
+            let (tables, blur) = (&self.tables[..], self.blur);
+            with_simd!(_ => for side in 0..2 {
+                let (mut coder, mut context) = (std::mem::take(&mut coders[side]), contexts[side]);
+                for row in round[side] {
+                    for (field, &group) in row.iter().enumerate() {
+                        let (start, weight) = tables[usize::from(context) >> blur][field].weights.span(group.into());
+                        coder.encode(start, weight, TOTAL);
+                        context = group;
+                    }
                 }
-            }
-            for (field, &group) in second[first.len()..].as_flattened().iter().enumerate() {
-                b.put(&mut tables[b.previous >> blur][field], group);
-            }
-            put_section(out, &a.coder.finish());
-            put_section(out, &b.coder.finish());
-        });
+                coders[side] = coder;
+            });
+            self.learn(round, &mut contexts);
+        }
+        for coder in coders.into_iter().skip(usize::from(first.is_empty())) {
+            put_section(out, &coder.finish());
+        }
     }
 
     pub fn decode(&mut self, input: &mut Input, rows: &mut [[u8; FIELDS]]) -> Result<(), Corrupt> {
-        let (tables, blur) = (&mut self.tables[..], self.blur);
-        let sections = [input.section()?, input.section()?];
-        let (first, second) = rows.split_at_mut(rows.len() / 2);
-        with_simd!(simd => {
-            let (mut a, mut b) = (Reader::new(sections[0]), Reader::new(sections[1]));
-            for (first, second) in first.iter_mut().zip(&mut *second) {
-                for field in 0..FIELDS {
-                    first[field] = a.take(simd, &mut tables[a.previous >> blur][field]);
-                    second[field] = b.take(simd, &mut tables[b.previous >> blur][field]);
+        let (first, second) = rows.split_at_mut(first_part_len(rows.len()));
+        let first_section = if first.is_empty() {
+            &[]
+        } else {
+            input.section()?
+        };
+        let mut coders = [first_section, input.section()?].map(RangeDecoder::new);
+        let mut parts = [first, second];
+        let mut contexts = [0; 2];
+        while !parts[1].is_empty() {
+            let [first, second] = parts.each_mut().map(|part| {
+                part.split_off_mut(..self.round_len(part))
+                    .unwrap_or_default()
+            });
+            let (tables, blur) = (&self.tables[..], self.blur);
+            with_simd!(simd => {
+                let mut sides = [(coders[0], contexts[0]), (coders[1], contexts[1])];
+                macro_rules! decode_rows {
+                    ($($side:literal => $row:expr),+) => {
+                        for field in 0..FIELDS {$(
+                            let (coder, context) = &mut sides[$side];
+                            let weights = &tables[usize::from(*context) >> blur][field].weights;
+                            let group = weights.find(simd, coder.target(TOTAL));
+                            let (start, weight) = weights.span(group);
+                            coder.consume(start, weight);
+                            *context = group as u8;
+                            $row[field] = *context;
+                        )+}
+                    };
                 }
-            }
-            for (field, group) in second[first.len()..].as_flattened_mut().iter_mut().enumerate() {
-                *group = b.take(simd, &mut tables[b.previous >> blur][field]);
-            }
-        });
+                for (first, second) in first.iter_mut().zip(&mut *second) {
+                    decode_rows!(0 => first, 1 => second);
+                }
+                for second in &mut second[first.len()..] {
+                    decode_rows!(1 => second);
+                }
+                coders = [sides[0].0, sides[1].0];
+            });
+            self.learn([first, second], &mut contexts);
+        }
         Ok(())
     }
-}
 
-#[derive(Default)]
-struct Writer {
-    coder: RangeEncoder,
-    previous: usize,
-}
+    /// How many of a part's next rows are coded before the tables learn from any of them. Learning
+    /// symbol by symbol would hold up the decoder's loads with its stores.
+    fn round_len(&self, part: &[[u8; FIELDS]]) -> usize {
+        (1 + self.rows_done / 64).min(LONGEST_ROUND).min(part.len())
+    }
 
-impl Writer {
-    #[inline(always)]
-    fn put(&mut self, table: &mut Table, group: u8) {
-        self.previous = group.into();
-        let (start, weight) = table.weights.span(self.previous);
-        self.coder.encode(start, weight, TOTAL);
-        table.tally(self.previous);
+    /// Tallies a round, and moves `contexts` past it.
+    fn learn(&mut self, round: [&[[u8; FIELDS]]; 2], contexts: &mut [u8; 2]) {
+        let (tables, blur) = (&mut self.tables[..], self.blur);
+        let thinning = if self.rows_done < WELL_LEARNED { 1 } else { 4 };
+        for (rows, next_context) in round.into_iter().zip(contexts) {
+            let mut context = *next_context;
+            for row in &rows[..rows.len().div_ceil(thinning)] {
+                for (field, &group) in row.iter().enumerate() {
+                    tables[usize::from(context) >> blur][field].tally(group.into());
+                    context = group;
+                }
+            }
+            *next_context = rows.last().map_or(context, |row| row[FIELDS - 1]);
+            self.rows_done += rows.len();
+        }
     }
 }
 
-struct Reader<'a> {
-    coder: RangeDecoder<'a>,
-    previous: usize,
+/// Each step of a decoder waits for its last one, so the rows are cut into two parts whose coders
+/// take turns. Few rows are not worth a second coder's last bytes.
+fn first_part_len(rows: usize) -> usize {
+    if rows < 1 << 12 { 0 } else { rows / 2 }
 }
 
-impl<'a> Reader<'a> {
-    #[inline(always)]
-    fn new(bytes: &'a [u8]) -> Self {
-        Self {
-            coder: RangeDecoder::new(bytes),
-            previous: 0,
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::simd::for_each_tier;
+    use crate::testing::{Random, seeded};
+
+    proptest! {
+        #![proptest_config(seeded(32))]
+
+        #[test]
+        fn every_tier_gives_the_same_bytes_and_the_rows_back(
+            seed: u64,
+            len in prop_oneof![0..20_usize, 4090..5000_usize],
+            groups in 1..=LANES,
+            blur in 0..=MOST_BLUR,
+        ) {
+            let mut random = Random(seed);
+            let rows: Vec<[u8; 3]> = (0..len).map(|_| [(); 3].map(|()| random.skewed(groups) as u8)).collect();
+            let mut first = None;
+            for_each_tier(|tier| {
+                let mut bytes = Vec::new();
+                TalliedCode::new(groups, blur).encode(&rows, &mut bytes);
+                assert!(*first.get_or_insert(bytes.clone()) == bytes, "{tier}");
+                let mut decoded = vec![[0; 3]; len];
+                TalliedCode::new(groups, blur).decode(&mut Input(&bytes), &mut decoded).unwrap();
+                assert!(decoded == rows, "{tier}");
+            });
         }
     }
 
-    #[inline(always)]
-    fn take<S: Simd>(&mut self, simd: S, table: &mut Table) -> u8 {
-        self.previous = table.weights.find(simd, self.coder.target(TOTAL));
-        let (start, weight) = table.weights.span(self.previous);
-        self.coder.consume(start, weight);
-        table.tally(self.previous);
-        self.previous as u8
+    #[test]
+    fn a_group_that_follows_from_its_context_is_nearly_free() {
+        let rows: Vec<[u8; 1]> = (0..50_000).map(|at| [(at * 7 % 40) as u8]).collect();
+        let coded_len = |blur| {
+            let mut bytes = Vec::new();
+            TalliedCode::new(40, blur).encode(&rows, &mut bytes);
+            bytes.len()
+        };
+        assert!(coded_len(0) < 500 && coded_len(MOST_BLUR) > 33_000);
     }
 }

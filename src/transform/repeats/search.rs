@@ -204,9 +204,16 @@ impl Search<'_> {
             if link == 0 || distance > at {
                 break;
             }
-            let repeat = self.repeat(simd, at, distance, REPEAT_COST + distance.ilog2() as i32);
-            best = best.or_better(repeat);
-            if repeat.len >= LONG_ENOUGH || distance + BATCH > self.links.len() {
+            // The same repeat, a letter shorter, cannot win.
+            if !THOROUGH || distance != best.distance {
+                best = best.or_better(self.repeat(
+                    simd,
+                    at,
+                    distance,
+                    REPEAT_COST + distance.ilog2() as i32,
+                ));
+            }
+            if best.len >= LONG_ENOUGH || distance + BATCH > self.links.len() {
                 break;
             }
         }
