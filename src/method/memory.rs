@@ -5,7 +5,7 @@ use super::Method;
 pub fn encoder_memory(method: Method, block_len: usize) -> usize {
     match method {
         Method::Stored => 0,
-        Method::Plain | Method::Huffman | Method::Stream => 10 * block_len + (16 << 20),
+        Method::Plain | Method::Huffman | Method::Stream => 5 * block_len + (14 << 20),
         Method::Sort | Method::Mix => 11 * block_len + (16 << 20),
     }
 }
@@ -13,7 +13,7 @@ pub fn encoder_memory(method: Method, block_len: usize) -> usize {
 pub fn decoder_memory(method: Method, block_len: usize) -> usize {
     match method {
         Method::Stored => 0,
-        Method::Plain | Method::Huffman | Method::Stream => 7 * block_len + (16 << 20),
+        Method::Plain | Method::Huffman | Method::Stream => 2 * block_len + (14 << 20),
         Method::Sort | Method::Mix => 8 * block_len + (16 << 20),
     }
 }

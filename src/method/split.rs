@@ -102,7 +102,7 @@ fn as_entries(bytes: &[u8], encoding: Encoding, settings: &Settings) -> Split {
     );
     let least_count =
         if settings.alphabet == Alphabet::Words || is_long(bytes, encoding) && census.words_pay() {
-            least_word_count(settings)
+            least_word_count(settings.level, bytes.len())
         } else if has_wide_characters(bytes, encoding) {
             u32::MAX
         } else {
@@ -114,10 +114,11 @@ fn as_entries(bytes: &[u8], encoding: Encoding, settings: &Settings) -> Split {
     }
 }
 
-/// How often a word must occur to get an entry. Entries for single words save a little size.
-fn least_word_count(settings: &Settings) -> u32 {
-    match settings.level {
-        3 | 5 | 6 => 1,
+/// How often a word must occur to get an entry.
+fn least_word_count(level: u8, len: usize) -> u32 {
+    match level {
+        // Entries for single words save 3% of a short text; of a long one less, and they cost time.
+        3..=6 if len <= 4 << 20 => 1,
         // Mixing predicts the parts of a rare word better than its entry would serve.
         9 => 3,
         _ => 2,
