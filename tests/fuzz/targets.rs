@@ -175,15 +175,11 @@ fn read_in_every_way(file: &[u8]) {
         assert!(streamed == original);
         let (mut part, start) = (Vec::new(), original.len() / 2);
         pipeline
-            .decompress_range(
-                Cursor::new(file),
-                start as u64..original.len() as u64,
-                &mut part,
-            )
+            .decompress_range(Cursor::new(file), &mut part, start as u64, u64::MAX)
             .unwrap();
         assert!(part == original[start..]);
     } else {
-        let _ = pipeline.decompress_range(Cursor::new(file), 5000..5100, sink());
+        let _ = pipeline.decompress_range(Cursor::new(file), sink(), 5000, 100);
     }
     let _ = pipeline.salvage(file, sink());
 }
