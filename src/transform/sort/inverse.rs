@@ -11,11 +11,10 @@ use crate::coder::{Corrupt, ensure};
 /// text lie a power of two apart, and would evict one another from the cache.
 const TILE: usize = 64;
 
-/// Replaces a transform by its text, with each letter `l` turned into `names[l]`. `rows` has one
+/// Replaces a transform of one letter or more by its text, with each letter `l` turned into `names[l]`. `rows` has one
 /// entry for each walk. Every letter that has a name must occur.
 pub fn unsort(letters: &mut [u16], rows: &[u32], names: &[u16]) -> Result<(), Corrupt> {
     let len = letters.len();
-    ensure(len > 0, "no letter is sorted")?;
     let in_range = |&row: &u32| (1..=len).contains(&(row as usize));
     ensure(rows.iter().all(in_range), "a row lies outside the block")?;
     let links = Links::new(letters, rows[0] as usize, names)?;

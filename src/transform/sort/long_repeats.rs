@@ -77,7 +77,8 @@ impl Anchors {
         // No letter is compared twice in vain, which keeps the search linear.
         let mut compared = from;
         for (end, &letter) in (from + 1..).zip(&letters[from..]) {
-            let mixed = (u64::from(letter) + 1).wrapping_mul(MULTIPLIER);
+            // Zeros hash to an anchor, so that long padding never reaches the sort.
+            let mixed = u64::from(letter).wrapping_mul(MULTIPLIER);
             hash = mixed.wrapping_add(hash << HASH_SHIFT);
             if hash.leading_zeros() < ANCHOR_BITS {
                 continue;
@@ -134,6 +135,12 @@ mod tests {
             assert_eq!(literal_count(&once), once.len());
             assert_eq!(literal_count(&once.repeat(3)), once.len());
         }
+    }
+
+    #[test]
+    fn padding_leaves_few_literals() {
+        let letters = [vec![7; 10], vec![0; 100_000], vec![9; 10]].concat();
+        assert!(literal_count(&letters) < 100);
     }
 
     #[test]

@@ -5,8 +5,12 @@ use fearless_simd::u16x16;
 
 use super::{History, MISS, Model, Recent, SLOTS, promoted};
 use crate::coder::sorted::channel::Channel;
-use crate::coder::sorted::tables::{self, Row, even};
+use crate::coder::sorted::tables::{self, Row};
 
+/// In 256ths. A small block has no time to learn that near slots and misses are common.
+const FIRST_TABLE: [u16; SLOTS] = [
+    90, 122, 141, 154, 164, 172, 178, 183, 187, 191, 194, 197, 200, 202, 204, 255,
+];
 const TABLE_RATE: u32 = 7;
 const SHARE_RATE: u32 = 5;
 
@@ -22,9 +26,10 @@ impl<S: Simd> Model<S> for Counted<S> {
 
     #[inline(always)]
     fn new(simd: S, _: usize, _: &[u16]) -> Self {
+        let first = u16x16::from_slice(simd, &FIRST_TABLE) << 8;
         Self {
-            by_kinds: vec![even(simd); History::KINDS],
-            by_shares: vec![even(simd); 16 * 8 * 4],
+            by_kinds: vec![first; History::KINDS],
+            by_shares: vec![first; 16 * 8 * 4],
             shares: u16x16::splat(simd, 0),
         }
     }

@@ -12,8 +12,8 @@ use crate::coder::sorted::softmax::Mixer;
 
 /// What a heat loses with each letter: a quick one and a slow one.
 const COOLING: [i32; 2] = [128, 4];
-/// A remembered bias has lost this many low bits.
-const BIAS_CUT: u32 = 8;
+/// A bias is remembered in these units. Rounding towards zero keeps it from drifting off.
+const BIAS_UNIT: i32 = 256;
 /// A letter that will be missed again within this many misses is about to drop out of the list.
 const SOON: i32 = 18;
 /// Letters this close in the alphabet are often alike: samples, or forms of one word.
@@ -113,7 +113,7 @@ impl<S: Simd> Model<S> for Mixed<S> {
     #[inline(always)]
     fn promote(&mut self, simd: S, recent: &Recent<S>, slot: usize, letter: u16) {
         let leaving = slot.min(MISS - 1);
-        let bias = (self.biases.get(leaving) >> BIAS_CUT) as i16;
+        let bias = (self.biases.get(leaving) / BIAS_UNIT) as i16;
         self.memories[usize::from(recent[leaving])].bias = bias;
 
         self.time = self.time.wrapping_add(1);
@@ -126,7 +126,7 @@ impl<S: Simd> Model<S> for Mixed<S> {
             heats.promote(simd, slot, heat);
             heat::cool(simd, heats, cooling);
         }
-        let bias = i32::from(memory.bias) << BIAS_CUT;
+        let bias = i32::from(memory.bias) * BIAS_UNIT;
         self.biases.promote(simd, slot, bias);
         self.letters.promote(simd, slot, letter.into());
 
