@@ -25,45 +25,46 @@ const PIECE: usize = 128 << 10;
 const LEAST_STRETCH: usize = 4 * PIECE;
 const SLICE: usize = 256;
 
+type Stretch = (Range<usize>, Content);
+
 /// Cuts `bytes` into stretches that are best coded apart, and says what each holds.
-pub fn stretches(bytes: &[u8]) -> Vec<(Range<usize>, Content)> {
-    let mut stretches: Vec<(Range<usize>, Content)> = Vec::new();
-    if bytes.len() >= 2 * LEAST_STRETCH {
-        for (index, piece) in bytes.chunks(PIECE).enumerate() {
-            let range = index * PIECE..index * PIECE + piece.len();
-            let content = judge(piece, 8);
-            match stretches.last_mut() {
-                Some((last, held)) if is_alike(*held, content) => last.end = range.end,
-                _ => stretches.push((range, content)),
-            }
+pub fn stretches(bytes: &[u8]) -> Vec<Stretch> {
+    if bytes.len() < 2 * PIECE {
+        return vec![(0..bytes.len(), content(bytes))];
+    }
+    let mut stretches: Vec<Stretch> = Vec::new();
+    for range in long_runs(bytes) {
+        let next = (range.clone(), content(&bytes[range]));
+        match stretches.last_mut() {
+            Some(last) if absorbs(last, &next) => last.0.end = next.0.end,
+            Some(last) if absorbs(&next, last) => *last = (last.0.start..next.0.end, next.1),
+            _ => stretches.push(next),
         }
     }
-    // Short stretches in a row make one mixed stretch; if that is short too, it joins a neighbour.
-    let mut ranges: Vec<(Range<usize>, bool)> = Vec::new();
-    for (range, _) in stretches {
-        let is_pure = range.len() >= LEAST_STRETCH;
+    stretches
+}
+
+/// The long runs of like pieces, and whatever lies between them.
+fn long_runs(bytes: &[u8]) -> Vec<Range<usize>> {
+    let contents: Vec<Content> = bytes.chunks(PIECE).map(|piece| judge(piece, 8)).collect();
+    let mut ranges: Vec<Range<usize>> = Vec::new();
+    let (mut start, mut follows_short) = (0, false);
+    for run in contents.chunk_by(|&a, &b| is_alike(a, b)) {
+        let end = bytes.len().min(start + run.len() * PIECE);
+        let is_short = end - start < LEAST_STRETCH;
         match ranges.last_mut() {
-            Some((last, false)) if !is_pure => last.end = range.end,
-            _ => ranges.push((range, is_pure)),
+            Some(last) if is_short && follows_short => last.end = end,
+            _ => ranges.push(start..end),
         }
+        (start, follows_short) = (end, is_short);
     }
-    let mut joined: Vec<(Range<usize>, Content)> = Vec::new();
-    for (range, _) in ranges {
-        let content = content(&bytes[range.clone()]);
-        match joined.last_mut() {
-            Some((last, held)) if last.len() < LEAST_STRETCH => {
-                (last.end, *held) = (range.end, content)
-            }
-            Some((last, held)) if range.len() < LEAST_STRETCH || is_alike(*held, content) => {
-                last.end = range.end
-            }
-            _ => joined.push((range, content)),
-        }
-    }
-    if joined.is_empty() {
-        joined.push((0..bytes.len(), content(bytes)));
-    }
-    joined
+    ranges
+}
+
+/// Noise is stored, so it must take in nothing that would shrink.
+fn absorbs((host, holds): &Stretch, (guest, brings): &Stretch) -> bool {
+    is_alike(*holds, *brings)
+        || *holds != Content::Noise && guest.len() < LEAST_STRETCH.min(host.len())
 }
 
 /// Byte encodings share their ASCII, and a piece may have too little else to tell them apart.
@@ -234,5 +235,90 @@ impl Pairs {
     fn are_noise(&self) -> bool {
         self.bytes >= 1024
             && self.cost + self.chance + self.bytes * BIT / 40 >= 8 * BIT * self.bytes
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Random;
+
+    /// Words of up to eight of the `letters` first letters from `first` on, as code points.
+    fn text(first: u32, letters: usize, len: usize) -> impl Iterator<Item = u32> {
+        let mut random = Random(1);
+        (0..len).map(move |_| {
+            if random.below(7) == 0 {
+                0x20
+            } else {
+                first + random.skewed(letters) as u32
+            }
+        })
+    }
+
+    fn latin(len: usize) -> Vec<u8> {
+        text(0x61, 26, len).map(|letter| letter as u8).collect()
+    }
+
+    #[test]
+    fn knows_each_kind_of_content() {
+        let russian: String = text(0x430, 32, 9000).filter_map(char::from_u32).collect();
+        let utf16 =
+            |to_bytes: fn(u16) -> [u8; 2]| russian.encode_utf16().flat_map(to_bytes).collect();
+        let chinese = text(0, 3000, 9000).flat_map(|index| match index {
+            0x20 => vec![b'\n'],
+            _ => vec![0xb0 + (index / 94) as u8, 0xa1 + (index % 94) as u8],
+        });
+        let mut random = Random(2);
+        let cases: [(Vec<u8>, Content); 9] = [
+            (latin(9000), Content::Text(Encoding::Utf8)),
+            (russian.clone().into(), Content::Text(Encoding::Utf8)),
+            (utf16(u16::to_le_bytes), Content::Text(Encoding::Utf16Le)),
+            (utf16(u16::to_be_bytes), Content::Text(Encoding::Utf16Be)),
+            (
+                text(0xe0, 32, 9000).map(|letter| letter as u8).collect(),
+                Content::Text(Encoding::SingleByte),
+            ),
+            (chinese.collect(), Content::Text(Encoding::DoubleByte)),
+            (
+                (0..9000)
+                    .flat_map(|_| (random.below(4096) as u16).to_be_bytes())
+                    .collect(),
+                Content::Units { big_endian: true },
+            ),
+            (
+                (0..9000).map(|_| random.skewed(256) as u8).collect(),
+                Content::Binary,
+            ),
+            (random.bytes(9000), Content::Noise),
+        ];
+        for (bytes, expected) in cases {
+            assert_eq!(content(&bytes), expected);
+        }
+    }
+
+    #[test]
+    fn short_noise_joins_text_but_short_text_stays_out_of_noise() {
+        let (text, noise) = (Content::Text(Encoding::Utf8), |pieces| {
+            Random(3).bytes(pieces * PIECE)
+        });
+        let bytes = [
+            latin(5 * PIECE),
+            noise(1),
+            latin(5 * PIECE),
+            noise(5),
+            latin(PIECE),
+            noise(5),
+        ]
+        .concat();
+        let expected = [
+            (0, 11, text),
+            (11, 16, Content::Noise),
+            (16, 17, text),
+            (17, 22, Content::Noise),
+        ];
+        assert_eq!(
+            stretches(&bytes),
+            expected.map(|(start, end, content)| (start * PIECE..end * PIECE, content))
+        );
     }
 }

@@ -120,32 +120,43 @@ impl<L: Letter> Pass for Encode<'_, L> {
         } = self;
         let (mut coder, mut positions) = (RangeEncoder::default(), PositionWriter::new(groups));
         let (mut passage, mut indices) = (Passage::EMPTY, [0; PASSAGE]);
+        let mut spans = [(0, 0); PASSAGE];
         let mut start = 0;
         while start < letters.len() {
             let len = tables
                 .slide(letters, start, window, &mut passage)
                 .min(PASSAGE);
             positions.put_all(groups, &passage.ranks[..len], &mut indices);
-            macro_rules! encode_groups {
-                ($steady:literal) => {
-                    for at in 0..len {
-                        let (before, weight) = model.table.span(indices[at].into());
-                        coder.encode(before, weight, model.total);
-                        model.catch_up::<S, $steady>(simd, start + at, window);
-                        model.note((passage.risen[at], passage.fallen[at]));
-                    }
-                };
-            }
             if start > window {
-                encode_groups!(true)
+                // The total is steady by now, so the coder can have a loop and registers to itself.
+                for at in 0..len {
+                    spans[at] = model.table.span(indices[at].into());
+                    model.catch_up::<S, true>(simd, start + at, window);
+                    model.note((passage.risen[at], passage.fallen[at]));
+                }
+                encode_spans(&mut coder, &spans[..len], model.total);
             } else {
-                encode_groups!(false)
+                for at in 0..len {
+                    let (before, weight) = model.table.span(indices[at].into());
+                    coder.encode(before, weight, model.total);
+                    model.catch_up::<S, false>(simd, start + at, window);
+                    model.note((passage.risen[at], passage.fallen[at]));
+                }
             }
             start += len;
         }
         put_section(out, &coder.finish());
         positions.finish(out);
     }
+}
+
+#[inline(never)]
+fn encode_spans(coder: &mut RangeEncoder, spans: &[(u32, u32)], total: SteadyTotal) {
+    let mut working = std::mem::take(coder);
+    for &(before, weight) in spans {
+        working.encode(before, weight, total);
+    }
+    *coder = working;
 }
 
 struct Decode<'a, 'b, L> {

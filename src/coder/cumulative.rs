@@ -43,20 +43,31 @@ impl Lanes {
         }
         Self { ends }
     }
+
+    #[inline(always)]
+    fn add<S: Simd>(&mut self, simd: S, gain: &[u16; LANES], loss: &[u16; LANES]) {
+        for half in [0, 32] {
+            let change = u16x32::from_slice(simd, &gain[half..][..32])
+                - u16x32::from_slice(simd, &loss[half..][..32]);
+            let ends = &mut self.ends[32 + half..][..32];
+            (u16x32::from_slice(simd, ends) + change).store_slice(ends);
+        }
+    }
 }
 
-/// For each group, and then for none, what one more letter in it adds to each lane.
-static STEPS: [Lanes; LANES + 1] = {
-    let mut steps = [Lanes {
-        ends: [0; 32 + LANES],
-    }; LANES + 1];
+#[repr(align(64))]
+struct Steps([[u16; LANES]; LANES]);
+
+/// For each group, what one more letter in it adds to each lane.
+const STEPS: &Steps = &{
+    let mut steps = [[0; LANES]; LANES];
     let mut index = 0;
     while index < LANES * LANES {
         let (group, lane) = (index / LANES, index % LANES);
-        steps[group].ends[32 + lane] = (lane >= group) as u16;
+        steps[group][lane] = (lane >= group) as u16;
         index += 1;
     }
-    steps
+    Steps(steps)
 };
 
 impl Cumulative for Lanes {
@@ -76,17 +87,12 @@ impl Cumulative for Lanes {
 
     #[inline(always)]
     fn raise<S: Simd>(&mut self, simd: S, group: usize) {
-        self.shift(simd, LANES, group);
+        self.add(simd, &STEPS.0[group % LANES], &[0; LANES]);
     }
 
     #[inline(always)]
     fn shift<S: Simd>(&mut self, simd: S, from: usize, to: usize) {
-        for half in [32..64, 64..96] {
-            let gain = u16x32::from_slice(simd, &STEPS[to].ends[half.clone()]);
-            let loss = u16x32::from_slice(simd, &STEPS[from].ends[half.clone()]);
-            let ends = &mut self.ends[half];
-            (u16x32::from_slice(simd, ends) + (gain - loss)).store_slice(ends);
-        }
+        self.add(simd, &STEPS.0[to % LANES], &STEPS.0[from % LANES]);
     }
 }
 
