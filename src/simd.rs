@@ -45,6 +45,8 @@ fn tiers() -> Vec<(&'static str, Level)> {
         ("sse2", best.as_sse2().map(Simd::level)),
         #[cfg(target_arch = "aarch64")]
         ("neon", best.as_neon().map(Simd::level)),
+        // Only as the others' twin: it is slow to run and to compile.
+        #[cfg(test)]
         ("scalar", Some(Level::fallback())),
     ];
     tiers
@@ -63,7 +65,7 @@ pub fn level() -> Level {
         let tiers = tiers();
         let wanted = std::env::var(TIER_VARIABLE).unwrap_or_default();
         let named = tiers.iter().find(|(name, _)| *name == wanted);
-        named.unwrap_or(&tiers[0]).1
+        named.map_or_else(Level::new, |&(_, level)| level)
     })
 }
 

@@ -43,4 +43,23 @@ impl Random {
             .map(|_| (self.skewed(alphabet) * 40_507 % alphabet) as u16)
             .collect()
     }
+
+    /// Fresh letters and copies of up to `longest` earlier ones, `pieces` times in turn.
+    pub fn repetitive_letters(
+        &mut self,
+        pieces: usize,
+        alphabet: usize,
+        longest: usize,
+    ) -> Vec<u16> {
+        let mut letters = Vec::new();
+        for _ in 0..pieces {
+            let fresh = 1 + self.skewed(longest / 8);
+            letters.extend(self.letters(fresh, alphabet));
+            let distance = 1 + self.skewed(letters.len());
+            for _ in 0..self.skewed(longest) {
+                letters.push(letters[letters.len() - distance]);
+            }
+        }
+        letters
+    }
 }

@@ -82,7 +82,7 @@ const EXIT_CODES: Entries = &[
 
 const ENVIRONMENT: Entries = &[(
     "GZ_LIKE_SIMD",
-    "The vectors to use: avx512, avx2, sse4.2, sse2, neon or scalar",
+    "The vectors to use: avx512, avx2, sse4.2, sse2 or neon",
 )];
 
 const CLOSING_SECTIONS: [(&str, Entries); 3] = [

@@ -136,8 +136,8 @@ impl<L: Letter> Pass for Encode<'_, L> {
                 }
                 encode_spans(&mut coder, &spans[..len], model.total);
             } else {
-                for at in 0..len {
-                    let (before, weight) = model.table.span(indices[at].into());
+                for (at, &index) in indices[..len].iter().enumerate() {
+                    let (before, weight) = model.table.span(index.into());
                     coder.encode(before, weight, model.total);
                     model.catch_up::<S, false>(simd, start + at, window);
                     model.note((passage.risen[at], passage.fallen[at]));

@@ -4,19 +4,14 @@ use super::{Coding, Settings, repeated};
 use crate::buffer::Buffer;
 use crate::coder::wire::Input;
 use crate::coder::{Corrupt, huffman};
+use crate::transform::repeats::Repeats;
 
 pub fn encode(letters: &[u16], size: usize, settings: &Settings, out: &mut Vec<u8>) {
     repeated::encode(
-        letters,
-        size,
-        settings,
+        repeated::search(letters, size, settings),
         out,
         |literals, out| huffman::encode(literals, size, settings.coding.delta, out),
-        |columns, out| {
-            columns
-                .iter()
-                .for_each(|column| huffman::encode_integers(column, out))
-        },
+        encode_repeats,
     );
 }
 
@@ -30,10 +25,18 @@ pub fn decode(
         input,
         len,
         |input, literals| huffman::decode(input, size, coding.delta, literals),
-        |input, columns| {
-            columns
-                .iter_mut()
-                .try_for_each(|column| huffman::decode_integers(input, column))
-        },
+        decode_repeats,
     )
+}
+
+pub fn encode_repeats(columns: &Repeats, out: &mut Vec<u8>) {
+    for column in columns {
+        huffman::encode_integers(column, out);
+    }
+}
+
+pub fn decode_repeats(input: &mut Input, columns: &mut Repeats) -> Result<(), Corrupt> {
+    columns
+        .iter_mut()
+        .try_for_each(|column| huffman::decode_integers(input, column))
 }

@@ -1,32 +1,40 @@
-//! The layout that `huffman` and `stream` share: the literals, then the repeats in chunks.
+//! The layout of every method but `plain`: the literals, then the repeats in chunks.
 
 use super::{Alphabet, Settings};
 use crate::buffer::Buffer;
 use crate::coder::Corrupt;
 use crate::coder::wire::{Input, put_number};
-use crate::transform::repeats::{self, CHUNK, Effort, Expander, LEAST_LEN, Repeats};
+use crate::transform::repeats::{self, CHUNK, Effort, Expander, LEAST_LEN, Repeats, TakeChunk};
 
-pub fn encode(
+/// The search for repeats of `huffman` and `stream`, as [`encode`] takes it.
+pub fn search(
     letters: &[u16],
     size: usize,
     settings: &Settings,
-    out: &mut Vec<u8>,
-    encode_literals: impl FnOnce(&[u16], &mut Vec<u8>),
-    mut encode_repeats: impl FnMut(&Repeats, &mut Vec<u8>),
-) {
+) -> impl FnOnce(TakeChunk) -> Buffer<u16> {
     let effort = Effort::new(
         settings.level,
         letters.len(),
         settings.alphabet == Alphabet::Words,
     );
+    move |take_chunk| repeats::find(letters, size, effort, take_chunk)
+}
+
+/// `find` hands over the repeats and returns the literals.
+pub fn encode(
+    find: impl FnOnce(TakeChunk) -> Buffer<u16>,
+    out: &mut Vec<u8>,
+    encode_literals: impl FnOnce(&mut [u16], &mut Vec<u8>),
+    mut encode_repeats: impl FnMut(&Repeats, &mut Vec<u8>),
+) {
     let (mut count, mut coded_repeats) = (0, Vec::new());
-    let literals = repeats::find(letters, size, effort, &mut |chunk| {
+    let mut literals = find(&mut |chunk| {
         count += chunk[0].len();
         encode_repeats(chunk, &mut coded_repeats);
     });
     put_number(out, literals.len());
     put_number(out, count);
-    encode_literals(&literals, out);
+    encode_literals(&mut literals, out);
     out.extend_from_slice(&coded_repeats);
 }
 

@@ -1,6 +1,7 @@
 //! `sort` and `mix`: long repeats, the Burrows-Wheeler transform, then recent letters and grouped
 //! ranks. The two differ only in how they predict.
 
+use super::huffman::{decode_repeats, encode_repeats};
 use super::{Coding, Method, Settings, repeated};
 use crate::buffer::Buffer;
 use crate::coder::cost::{BIT, total_cost};
@@ -8,7 +9,6 @@ use crate::coder::letter::count_letters;
 use crate::coder::sorted::{self, Parameters, Prediction, used};
 use crate::coder::wire::{Input, put_number};
 use crate::coder::{Corrupt, ensure, huffman};
-use crate::transform::repeats::CHUNK;
 use crate::transform::sort::{remove_long_repeats, sort, unsort, walks};
 
 // The byte before the literals.
@@ -38,25 +38,22 @@ fn rounds(level: u8) -> u32 {
 
 /// Writes the layout of [`repeated`], with the literals sorted.
 pub fn encode(letters: &[u16], size: usize, settings: &Settings, out: &mut Vec<u8>) {
-    let (mut literals, repeats) = remove_long_repeats(letters);
-    let count = repeats[0].len();
-    put_number(out, literals.len());
-    put_number(out, count);
-
-    // Noise with no repeats in it is stored, and never gets here.
-    if count > 0 && is_noise(&literals, size) {
-        out.push(UNSORTED);
-        huffman::encode(&literals, size, settings.coding.delta, out);
-    } else {
-        out.push(SORTED);
-        encode_sorted(&mut literals, size, settings, out);
-    }
-
-    for start in (0..count).step_by(CHUNK) {
-        for column in &repeats {
-            huffman::encode_integers(&column[start..count.min(start + CHUNK)], out);
+    let encode_literals = |literals: &mut [u16], out: &mut Vec<u8>| {
+        // Noise with no repeats in it is stored, and never gets here.
+        if literals.len() < letters.len() && is_noise(literals, size) {
+            out.push(UNSORTED);
+            huffman::encode(literals, size, settings.coding.delta, out);
+        } else {
+            out.push(SORTED);
+            encode_sorted(literals, size, settings, out);
         }
-    }
+    };
+    repeated::encode(
+        |take_chunk| remove_long_repeats(letters, take_chunk),
+        out,
+        encode_literals,
+        encode_repeats,
+    );
 }
 
 pub fn decode(
@@ -74,10 +71,7 @@ pub fn decode(
             _ => Err(Corrupt("the literals are in an unknown order")),
         }
     };
-    repeated::decode(input, len, decode_literals, |input, columns| {
-        let mut columns = columns.iter_mut();
-        columns.try_for_each(|column| huffman::decode_integers(input, column))
-    })
+    repeated::decode(input, len, decode_literals, decode_repeats)
 }
 
 /// Whether `letters` are bytes that are all equally common, as in compressed data. Sorting those is

@@ -16,9 +16,7 @@ pub fn encode(letters: &[u16], size: usize, settings: &Settings, out: &mut Vec<u
     let groups = coarse_groups(size, delta, group_sizes);
     let mut integers = IntegerCode::new();
     repeated::encode(
-        letters,
-        size,
-        settings,
+        repeated::search(letters, size, settings),
         out,
         |literals, out| ranked::encode(literals, &groups, delta, window as usize, out),
         |columns, out| integers.encode(columns, out),

@@ -23,6 +23,9 @@ pub const LEAST_LEN: usize = 2;
 /// distance, and its length less `LEAST_LEN`.
 pub type Repeats = [Vec<u32>; 3];
 
+/// Receives repeats, [`CHUNK`] at a time and then the rest.
+pub type TakeChunk<'a> = &'a mut dyn FnMut(&Repeats);
+
 /// The last three different distances, newest first. Their codes are 0, 1 and 2; any other
 /// distance has its value plus 2.
 #[derive(Clone, Copy)]
@@ -80,16 +83,7 @@ mod tests {
 
         #[test]
         fn letters_come_back(seed: u64, pieces in 0..400_usize, size in 1..2000_usize, level in 1..=6_u8) {
-            let mut random = Random(seed);
-            let mut letters = Vec::new();
-            for _ in 0..pieces {
-                let fresh = 1 + random.skewed(40);
-                letters.extend(random.letters(fresh, size));
-                let distance = 1 + random.skewed(letters.len());
-                for _ in 0..random.skewed(300) {
-                    letters.push(letters[letters.len() - distance]);
-                }
-            }
+            let letters = Random(seed).repetitive_letters(pieces, size, 300);
             let mut chunks = Vec::new();
             let literals = find(&letters, size, Effort::new(level, letters.len(), seed % 2 == 0), &mut |chunk| chunks.push(chunk.clone()));
             prop_assert!(expand(&literals, &chunks, letters.len()) == Ok(letters));

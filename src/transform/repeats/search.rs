@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::u8x32;
 
 use super::chains::{BATCH, Batch, Chains, KEY_LIMIT, MOST_COST};
-use super::{CHUNK, Effort, LEAST_LEN, Recent, Repeats};
+use super::{CHUNK, Effort, LEAST_LEN, Recent, Repeats, TakeChunk};
 use crate::buffer::Buffer;
 use crate::coder::cost::{BIT, log2};
 use crate::simd::with_simd;
@@ -20,12 +20,7 @@ const LONG_ENOUGH: usize = 256;
 
 /// Hands the repeats in `letters`, from an alphabet of `size`, to `take_chunk`, and returns the
 /// literals.
-pub fn find(
-    letters: &[u16],
-    size: usize,
-    effort: Effort,
-    take_chunk: &mut dyn FnMut(&Repeats),
-) -> Buffer<u16> {
+pub fn find(letters: &[u16], size: usize, effort: Effort, take_chunk: TakeChunk) -> Buffer<u16> {
     let mut chains = Chains::new(letters.len(), letter_costs(letters, size), effort);
     let mut literals = Buffer::zeroed(letters.len() + STEP);
     let mut parse = Parse {

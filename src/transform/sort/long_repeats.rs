@@ -4,7 +4,7 @@
 //! copy less. So the more copies there are already, the longer a repeat must be.
 
 use crate::buffer::Buffer;
-use crate::transform::repeats::{LEAST_LEN, Repeats};
+use crate::transform::repeats::{CHUNK, LEAST_LEN, Repeats, TakeChunk};
 
 /// A repeat pays from this length on, and [`LEN_A_COPY`] more for each earlier copy.
 const PAYING_LEN: usize = 64;
@@ -17,8 +17,8 @@ const HASH_SHIFT: u32 = 2;
 const ANCHOR_BITS: u32 = 5;
 const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
 
-/// Returns the letters that are left, and the repeats between them.
-pub fn remove_long_repeats(letters: &[u16]) -> (Buffer<u16>, Repeats) {
+/// Hands the repeats to `take_chunk`, and returns the letters that are left.
+pub fn remove_long_repeats(letters: &[u16], take_chunk: TakeChunk) -> Buffer<u16> {
     let mut literals = Buffer::zeroed(letters.len());
     let mut repeats = Repeats::default();
     let mut anchors = Anchors::new(letters.len());
@@ -28,9 +28,12 @@ pub fn remove_long_repeats(letters: &[u16]) -> (Buffer<u16>, Repeats) {
         let run = &letters[done..repeat.map_or(letters.len(), |repeat| repeat.start)];
         literals[kept..][..run.len()].copy_from_slice(run);
         kept += run.len();
+        if repeats[0].len() == CHUNK || repeat.is_none() && !repeats[0].is_empty() {
+            take_chunk(&std::mem::take(&mut repeats));
+        }
         let Some(repeat) = repeat else {
             literals.truncate(kept);
-            return (literals, repeats);
+            return literals;
         };
         // The codes below 3 would name recent distances.
         let row = [run.len(), repeat.distance + 2, repeat.len - LEAST_LEN];
@@ -119,10 +122,13 @@ mod tests {
 
     /// How many literals are left of `letters`, which must come back.
     fn literal_count(letters: &[u16]) -> usize {
-        let (literals, repeats) = remove_long_repeats(letters);
+        let mut chunks = Vec::new();
+        let literals = remove_long_repeats(letters, &mut |chunk| chunks.push(chunk.clone()));
         let mut expander = Expander::new(letters.len(), literals.len());
         expander.literals().copy_from_slice(&literals);
-        expander.expand(&repeats).unwrap();
+        chunks
+            .iter()
+            .for_each(|chunk| expander.expand(chunk).unwrap());
         assert!(*expander.finish().unwrap() == *letters);
         literals.len()
     }
@@ -156,16 +162,7 @@ mod tests {
 
         #[test]
         fn letters_come_back(seed: u64, pieces in 1..60usize, size in 1..300usize) {
-            let mut random = Random(seed);
-            let mut letters = Vec::new();
-            for _ in 0..pieces {
-                let fresh = 1 + random.skewed(200);
-                letters.extend(random.letters(fresh, size));
-                let distance = 1 + random.skewed(letters.len());
-                for _ in 0..random.skewed(2000) {
-                    letters.push(letters[letters.len() - distance]);
-                }
-            }
+            let letters = Random(seed).repetitive_letters(pieces, size, 2000);
             prop_assert!(literal_count(&letters) > 0);
         }
     }
