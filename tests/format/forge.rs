@@ -1,0 +1,66 @@
+//! Archives around payloads that no encoder wrote.
+
+use crate::common::layout::{END, MARKER, header, sealed, varint};
+use crate::reference::{Coding, crc, decode_payload};
+
+/// A coded block, with its payload as the methods see it.
+#[derive(Clone)]
+pub struct Block {
+    pub method: u8,
+    pub coding: Coding,
+    pub length: usize,
+    pub payload: Vec<u8>,
+}
+
+impl Block {
+    /// Takes apart an archive of one coded block.
+    pub fn of(archive: &[u8]) -> Self {
+        let [block] = &crate::common::layout::Layout::of(archive).blocks[..] else {
+            panic!("not one block");
+        };
+        let u24 =
+            |at: usize| u32::from_le_bytes([archive[at], archive[at + 1], archive[at + 2], 0]);
+        let written = archive[block.payload.clone()].iter();
+        Self {
+            method: archive[block.whole.start + 2] & 0x3f,
+            coding: Coding {
+                flags: archive[5],
+                delta: u24(6) as usize,
+                window: u24(9) as usize,
+            },
+            length: block.original.len(),
+            payload: written.map(|byte| byte.wrapping_sub(1)).collect(),
+        }
+    }
+
+    pub fn decode(&self) -> Result<Vec<u8>, &'static str> {
+        decode_payload(&self.payload, self.method, self.coding, self.length)
+    }
+
+    /// An archive whose checks are right, and whose checksums are those of `original`.
+    pub fn archive(&self, original: &[u8]) -> Vec<u8> {
+        let Coding {
+            flags,
+            delta,
+            window,
+        } = self.coding;
+        let header = header(1, flags, delta as u32, window as u32);
+        let checksum = (crc(original) as u32).to_le_bytes();
+        let length = varint(self.length as u64);
+        let block_header = sealed(&[
+            &MARKER,
+            &[0x80 | self.method, 0],
+            &length,
+            &varint(self.payload.len() as u64),
+            &checksum,
+            &header[5..12],
+        ]);
+        let written = self
+            .payload
+            .iter()
+            .map(|byte| byte.wrapping_add(1))
+            .collect();
+        let end = sealed(&[&MARKER, &[END], &length, &checksum]);
+        [header, block_header, written, end].concat()
+    }
+}

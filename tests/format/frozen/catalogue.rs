@@ -1,0 +1,161 @@
+//! Which archives are frozen, and how each was made. Entries may be added, but never removed.
+
+use gz_like::{Alphabet, Method, Options};
+
+use super::assembled;
+use crate::common::data::{noise, repeated};
+use crate::common::layout::{HEADER_LEN, Layout, header};
+use crate::common::{BLOCK, small_blocks};
+use crate::forge::Block;
+use crate::reference::branches::Branch::{self, *};
+use crate::samples::{METHODS, Sample, every_pairing, special_cases};
+
+pub struct Valid {
+    pub name: String,
+    pub branches: Vec<Branch>,
+    /// Gives the archive and its original.
+    pub make: Box<dyn Fn() -> (Vec<u8>, Vec<u8>)>,
+}
+
+pub struct Refused {
+    pub name: String,
+    /// In the reference decoder's words.
+    pub rule: &'static str,
+    pub make: fn() -> Vec<u8>,
+}
+
+fn encoded(sample: Sample) -> Valid {
+    Valid {
+        name: format!("{}.valid.gzl", sample.name),
+        branches: sample.branches.clone(),
+        make: Box::new(move || (sample.archive(), sample.original.clone())),
+    }
+}
+
+fn assembled(name: &str, block: Block, branches: &[Branch]) -> Valid {
+    Valid {
+        name: format!("{name}.valid.gzl"),
+        branches: branches.to_vec(),
+        make: Box::new(move || {
+            let original = block.decode().unwrap();
+            (block.archive(&original), original)
+        }),
+    }
+}
+
+/// Two coded blocks and a stored one.
+fn three_blocks() -> (Vec<u8>, Vec<u8>) {
+    let original = [
+        repeated(b"one ", BLOCK),
+        repeated(b"two ", BLOCK),
+        noise(4, 100),
+    ]
+    .concat();
+    let options = small_blocks()
+        .method(Method::Huffman)
+        .alphabet(Alphabet::Bytes);
+    (gz_like::compress(&original, &options).unwrap(), original)
+}
+
+fn joined() -> (Vec<u8>, Vec<u8>) {
+    let (archive, original) = three_blocks();
+    let empty = gz_like::compress(b"", &Options::new()).unwrap();
+    let file = [&archive[..], &[0; 5], &empty, &archive, &[0]].concat();
+    (file, original.repeat(2))
+}
+
+pub fn valid() -> Vec<Valid> {
+    let stored = |name: &str, original, branches: &[Branch]| Sample {
+        name: name.to_owned(),
+        original,
+        options: Options::new(),
+        branches: branches.to_vec(),
+    };
+    let tallied = [
+        TwoParts,
+        ThinnedLearning,
+        HalvedTallies,
+        Blur,
+        SeveralLiteralChunks,
+    ];
+    let halved = [Halvings, FullWindow];
+    let mut entries = vec![
+        encoded(stored("empty", Vec::new(), &[])),
+        encoded(stored("stored", noise(5, 300), &[Branch::Method(0)])),
+        Valid {
+            name: "huffman-bytes-pow2-joined.valid.gzl".to_owned(),
+            branches: vec![
+                SeveralBlocks,
+                JoinedArchives,
+                ZerosBehindArchive,
+                ImpliedCoding,
+            ],
+            make: Box::new(joined),
+        },
+        assembled(
+            "plain-bytes-any-long",
+            assembled::long_plain(),
+            &[&halved[..], &[WidePlainTable]].concat(),
+        ),
+        assembled(
+            "huffman-bytes-pow2-chunks",
+            assembled::huffman_chunks(),
+            &[SeveralLiteralChunks, SeveralRepeatChunks, LoneCodeword],
+        ),
+        assembled(
+            "stream-bytes-any-long",
+            assembled::long_stream(),
+            &[&halved[..], &tallied, &[HalvedPositionWeights]].concat(),
+        ),
+    ];
+    for method in METHODS {
+        let samples = [every_pairing(method, 2000), special_cases(method)].concat();
+        entries.extend(samples.into_iter().map(encoded));
+    }
+    entries
+}
+
+fn with_blocks(order: &[usize]) -> Vec<u8> {
+    let (archive, _) = three_blocks();
+    Layout::of(&archive).rearranged(&archive, order)
+}
+
+fn with_header(delta: u32) -> Vec<u8> {
+    [
+        &header(1, 0, delta, 1 << 15),
+        &three_blocks().0[HEADER_LEN..],
+    ]
+    .concat()
+}
+
+/// Reserved values are not among these, since a later release may give them a meaning.
+pub fn refused() -> Vec<Refused> {
+    let entry = |flaw: &str, rule, make| Refused {
+        name: format!("huffman-bytes-pow2-{flaw}.refused.gzl"),
+        rule,
+        make,
+    };
+    vec![
+        entry("cut_short", "ends early", || {
+            three_blocks().0[..100].to_vec()
+        }),
+        entry("dropped_block", "a wrong offset", || with_blocks(&[0, 1])),
+        entry("swapped_blocks", "a wrong offset", || {
+            with_blocks(&[1, 0, 2])
+        }),
+        entry("garbage_behind", "no magic", || {
+            [&three_blocks().0[..], b"garbage"].concat()
+        }),
+        entry("bad_delta", "a bad δ", || with_header(999)),
+        entry("other_coding", "another coding", || with_header(160_001)),
+        entry("wrong_checksum", "a wrong checksum", || {
+            assembled::huffman_chunks().archive(b"other")
+        }),
+        entry("byte_left_over", "bytes left over", || {
+            let mut block = assembled::huffman_chunks();
+            let original = block.decode().unwrap();
+            block.payload.push(0);
+            block.archive(&original)
+        }),
+    ]
+}

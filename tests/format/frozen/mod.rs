@@ -1,0 +1,97 @@
+//! The archives in tests/frozen, which every release must judge as the first one did.
+
+mod assembled;
+mod catalogue;
+
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use crate::assert_reached;
+use crate::common::assert_same;
+use crate::reference::branches::traced;
+use crate::reference::decode_file;
+use catalogue::{refused, valid};
+
+const ORIGINALS: &str = "originals.txt";
+
+fn path(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("tests/frozen")
+        .join(name)
+}
+
+fn read(name: &str) -> Vec<u8> {
+    fs::read(path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+}
+
+/// The hash is 64-bit FNV-1a, because a CRC would only repeat what the archive says of itself.
+fn line_for(name: &str, original: &[u8]) -> String {
+    let step = |hash: u64, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+    let hash = original.iter().fold(0xcbf2_9ce4_8422_2325, step);
+    format!("{name} {} {hash:016x}", original.len())
+}
+
+fn pinned_line(name: &str) -> Option<String> {
+    let lines = String::from_utf8(read(ORIGINALS)).unwrap();
+    let found = lines
+        .lines()
+        .find(|line| line.split(' ').next() == Some(name));
+    found.map(str::to_owned)
+}
+
+#[test]
+fn both_decoders_restore_the_valid_archives() {
+    for entry in valid() {
+        let (name, archive) = (&entry.name, read(&entry.name));
+        let restored = gz_like::decompress(&archive).expect(name);
+        assert_eq!(Some(line_for(name, &restored)), pinned_line(name));
+        let (verdict, reached) = traced(|| decode_file(&archive));
+        assert_same(&verdict.expect(name), &restored, name);
+        assert_reached(name, &reached, &entry.branches);
+    }
+}
+
+#[test]
+fn both_decoders_refuse_the_others() {
+    for entry in refused() {
+        let (name, archive) = (&entry.name, read(&entry.name));
+        assert!(gz_like::decompress(&archive).is_err(), "{name}");
+        assert_eq!(decode_file(&archive).err(), Some(entry.rule), "{name}");
+    }
+}
+
+/// An archive that fell out of the catalogue would silently go untested.
+#[test]
+fn the_folder_holds_just_the_catalogue() {
+    let mut expected = vec!["README.md".to_owned(), ORIGINALS.to_owned()];
+    expected.extend(valid().into_iter().map(|entry| entry.name));
+    expected.extend(refused().into_iter().map(|entry| entry.name));
+    expected.sort();
+    let files = fs::read_dir(path(""))
+        .unwrap()
+        .map(|file| file.unwrap().file_name());
+    let mut found: Vec<_> = files.map(|name| name.into_string().unwrap()).collect();
+    found.sort();
+    assert_eq!(found, expected);
+}
+
+#[test]
+#[ignore = "writes into tests/frozen"]
+fn add_missing_archives() {
+    let add = |name: &str, archive: &[u8]| File::create_new(path(name))?.write_all(archive);
+    let mut originals = File::options().append(true).open(path(ORIGINALS)).unwrap();
+    for entry in valid().iter().filter(|entry| !path(&entry.name).exists()) {
+        let (archive, original) = (entry.make)();
+        crate::assert_restores(&entry.name, &archive, &original, &entry.branches);
+        let line = line_for(&entry.name, &original);
+        match pinned_line(&entry.name) {
+            Some(pinned) => assert_eq!(line, pinned),
+            None => writeln!(originals, "{line}").unwrap(),
+        }
+        add(&entry.name, &archive).unwrap();
+    }
+    for entry in refused().iter().filter(|entry| !path(&entry.name).exists()) {
+        add(&entry.name, &(entry.make)()).unwrap();
+    }
+}

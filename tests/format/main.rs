@@ -1,0 +1,38 @@
+//! The format: that its pages are complete, and that it never moves.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod damage;
+mod forge;
+mod fresh;
+mod frozen;
+mod reference;
+mod samples;
+mod sizes;
+mod strange;
+
+use std::collections::BTreeSet;
+
+use reference::branches::{Branch, traced};
+
+/// Demands that the reference decoder restores the original by way of these branches.
+#[track_caller]
+fn assert_restores(name: &str, archive: &[u8], original: &[u8], branches: &[Branch]) {
+    let (verdict, reached) = traced(|| reference::decode_file(archive));
+    let restored = verdict.unwrap_or_else(|rule| panic!("{name}: refused for {rule}"));
+    common::assert_same(&restored, original, name);
+    assert_reached(name, &reached, branches);
+}
+
+#[track_caller]
+fn assert_reached(name: &str, reached: &BTreeSet<Branch>, branches: &[Branch]) {
+    let missed: Vec<_> = branches
+        .iter()
+        .filter(|branch| !reached.contains(branch))
+        .collect();
+    assert!(
+        missed.is_empty(),
+        "{name}: took {reached:?}, but not {missed:?}"
+    );
+}

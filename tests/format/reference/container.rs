@@ -1,0 +1,142 @@
+//! Headers, blocks and end records.
+
+use super::alphabet::decode_payload;
+use super::branches::{Branch, reach, reach_if};
+use super::input::Input;
+use super::{Verdict, require};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Coding {
+    pub flags: u8,
+    pub delta: usize,
+    pub window: usize,
+}
+
+impl Coding {
+    fn read(input: &mut Input) -> Verdict<Self> {
+        let coding = Self {
+            flags: input.byte()?,
+            delta: input.unsigned(3)?,
+            window: input.unsigned(3)?,
+        };
+        require(coding.flags < 2, "a reserved flag")?;
+        require((1000..=1_000_000).contains(&coding.delta), "a bad δ")?;
+        require((16..=1 << 20).contains(&coding.window), "a bad window")?;
+        Ok(coding)
+    }
+
+    fn implied(method: u8) -> Self {
+        Self {
+            flags: 0,
+            delta: 160_000,
+            window: match method {
+                3 => 1 << 20,
+                4 | 5 => 1 << 17,
+                _ => 1 << 15,
+            },
+        }
+    }
+
+    pub fn any_sizes(self) -> bool {
+        self.flags & 1 == 1
+    }
+}
+
+/// The CRC of some bytes, whose CRC is `before`, followed by these.
+fn extend_crc(before: usize, bytes: &[u8]) -> usize {
+    let mut state = before ^ 0xffff_ffff;
+    for &byte in bytes {
+        state ^= usize::from(byte);
+        for _ in 0..8 {
+            state = (state >> 1) ^ ((state & 1) * 0xedb8_8320);
+        }
+    }
+    state ^ 0xffff_ffff
+}
+
+pub fn crc(bytes: &[u8]) -> usize {
+    extend_crc(0, bytes)
+}
+
+pub fn decode_file(file: &[u8]) -> Verdict<Vec<u8>> {
+    let mut input = Input { rest: file };
+    let mut original = Vec::new();
+    loop {
+        original.extend(archive(&mut input)?);
+        while let [0, rest @ ..] = input.rest {
+            reach(Branch::ZerosBehindArchive);
+            input.rest = rest;
+        }
+        if input.rest.is_empty() {
+            return Ok(original);
+        }
+        reach(Branch::JoinedArchives);
+    }
+}
+
+fn archive(input: &mut Input) -> Verdict<Vec<u8>> {
+    let coding = header(input)?;
+    let (mut original, mut prefix) = (Vec::new(), 0);
+    loop {
+        let start = input.rest;
+        require(input.bytes(2)? == [0xb7, 0xc1], "a wrong marker")?;
+        let kind = input.byte()?;
+        let offset = input.varint()?;
+        require(offset == original.len(), "a wrong offset")?;
+        require(
+            offset == 0 || input.unsigned(4)? == prefix,
+            "a wrong prefix",
+        )?;
+        if kind == 0xff {
+            check(start, input)?;
+            return Ok(original);
+        }
+        reach_if(offset > 0, Branch::SeveralBlocks);
+        let bytes = block(start, kind, coding, input)?;
+        prefix = extend_crc(prefix, &bytes);
+        original.extend(bytes);
+    }
+}
+
+fn header(input: &mut Input) -> Verdict<Coding> {
+    let start = input.rest;
+    require(input.bytes(4)? == [0x8f, 0x47, 0x5a, 0x4c], "no magic")?;
+    require(input.byte()? == 1, "an unknown version")?;
+    let coding = Coding::read(input)?;
+    check(start, input)?;
+    Ok(coding)
+}
+
+/// Goes on behind the position of a block header that began at `start`.
+fn block(start: &[u8], kind: u8, of_archive: Coding, input: &mut Input) -> Verdict<Vec<u8>> {
+    let method = kind & 0x3f;
+    let length = input.varint()?;
+    let payload_length = if method == 0 { length } else { input.varint()? };
+    let checksum = input.unsigned(4)?;
+    let coding = if kind & 0x80 != 0 {
+        reach(Branch::StatedCoding);
+        Coding::read(input)?
+    } else {
+        reach(Branch::ImpliedCoding);
+        Coding::implied(method)
+    };
+    check(start, input)?;
+    require(kind & 0x40 == 0 && method <= 5, "a reserved kind")?;
+    require((1..=1 << 26).contains(&length), "a bad length")?;
+    require(method == 0 || payload_length < length, "a long payload")?;
+    require(method == 0 || coding == of_archive, "another coding")?;
+
+    let written = input.bytes(payload_length)?;
+    let payload: Vec<u8> = written.iter().map(|byte| byte.wrapping_sub(1)).collect();
+    let original = decode_payload(&payload, method, coding, length)?;
+    require(crc(&original) == checksum, "a wrong checksum")?;
+    Ok(original)
+}
+
+fn check(start: &[u8], input: &mut Input) -> Verdict<()> {
+    let earlier = &start[..start.len() - input.rest.len()];
+    require(
+        input.unsigned(3)? == crc(earlier) & 0xff_ffff,
+        "a wrong check",
+    )
+}

@@ -1,0 +1,32 @@
+//! A plain, slow decoder that follows docs/format.md and docs/format-sort.md. It shares no code
+//! with the product and uses no crate, so where the two agree, the pages are complete.
+
+mod alphabet;
+pub mod branches;
+mod container;
+mod groups;
+mod huffman;
+mod input;
+mod ordered;
+mod plain;
+mod positions;
+mod range;
+mod repeats;
+mod sorted;
+mod stream;
+
+pub use alphabet::decode_payload;
+pub use container::{Coding, crc, decode_file};
+pub use input::Input;
+
+/// A refusal names the rule that was broken.
+pub type Verdict<T> = Result<T, &'static str>;
+
+fn require(holds: bool, complaint: &'static str) -> Verdict<()> {
+    if holds { Ok(()) } else { Err(complaint) }
+}
+
+/// The lengths of chunks of `full`, the last one holding what is left.
+fn chunk_lengths(count: usize, full: usize) -> impl Iterator<Item = usize> {
+    (0..count).step_by(full).map(move |at| full.min(count - at))
+}

@@ -1,0 +1,77 @@
+//! The positions of a run of letters in their groups.
+
+use std::collections::BTreeMap;
+
+use super::branches::{Branch, reach, reach_if};
+use super::groups::Group;
+use super::input::{Input, Section};
+use super::range::RangeDecoder;
+use super::{Coding, Verdict, require};
+
+pub enum Positions<'a> {
+    Bits(Section<'a>),
+    Coded {
+        decoder: RangeDecoder<'a>,
+        halvings: usize,
+        /// By group and node. The root is node 1, and node n has the children 2n and 2n + 1.
+        trees: BTreeMap<(usize, usize), [usize; 2]>,
+    },
+}
+
+impl<'a> Positions<'a> {
+    pub fn read(input: &mut Input<'a>, coding: Coding) -> Verdict<Self> {
+        let shape = input.number()?;
+        let halvings = shape % 16;
+        require(halvings <= 8, "too many halvings")?;
+        let data = Section::new(input.bytes(shape / 16)?);
+        if halvings == 0 && !coding.any_sizes() {
+            reach(Branch::PositionBits);
+            return Ok(Self::Bits(data));
+        }
+        reach_if(halvings > 0, Branch::Halvings);
+        Ok(Self::Coded {
+            decoder: RangeDecoder::new(data),
+            halvings,
+            trees: BTreeMap::new(),
+        })
+    }
+
+    /// The start of the group with this index, plus the next position.
+    pub fn rank(&mut self, index: usize, group: Group) -> Verdict<usize> {
+        match self {
+            Self::Bits(data) => {
+                let position = data.bits(group.width());
+                require(position < group.size, "a position outside its group")?;
+                Ok(group.start + position)
+            }
+            Self::Coded {
+                decoder,
+                halvings,
+                trees,
+            } => {
+                let (mut part, mut node) = (group, 1);
+                for _ in 0..*halvings {
+                    if part.size == 1 {
+                        break;
+                    }
+                    let side = choose_side(decoder, trees.entry((index, node)).or_insert([32; 2]));
+                    let lower = part.size / 2;
+                    part.start += [0, lower][side];
+                    part.size = [lower, part.size - lower][side];
+                    node = 2 * node + side;
+                }
+                Ok(part.start + decoder.uniform(part.size))
+            }
+        }
+    }
+}
+
+fn choose_side(decoder: &mut RangeDecoder, weights: &mut [usize; 2]) -> usize {
+    let side = decoder.symbol(weights);
+    weights[side] += 1;
+    if weights[0] + weights[1] == 16_384 {
+        reach(Branch::HalvedPositionWeights);
+        *weights = weights.map(|weight| weight.div_ceil(2));
+    }
+    side
+}
