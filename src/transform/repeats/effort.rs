@@ -22,8 +22,9 @@ impl Effort {
         let (head_bits, key_cost, depth, recent_reach) = match (level, are_words) {
             (3.., _) if len <= SHORT => (17, 22, if level < 6 { 4 } else { 16 }, 3),
             (..=1, true) => (16, 30, 0, 0),
-            (2 | 4, true) | (..=1, false) => (17, 26, 0, 0),
-            (3 | 5, true) | (2, false) => (17, 26, 1, 0),
+            (2, true) => (17, 28, 0, 0),
+            (3 | 4, true) | (..=1, false) => (17, 26, 0, 0),
+            (5, true) | (2, false) => (17, 26, 1, 0),
             (_, true) => (17, 26, 1, 1),
             (3 | 4, false) => (17, 24, 1, 2),
             (5, false) => (18, 24, 1, 3),

@@ -1,4 +1,4 @@
-//! A plain, slow decoder that follows docs/format.md and docs/format-sort.md. It shares no code
+//! A plain, slow decoder that follows docs/format.md. It shares no code
 //! with the product and uses no crate, so where the two agree, the pages are complete.
 
 mod alphabet;
