@@ -3,11 +3,13 @@
 //! A group's weight is its letters' count in a sliding window, plus a small pseudo-count. The
 //! group goes through the range coder and the position inside it through a flat code.
 
+use std::borrow::Cow;
+
 use fearless_simd::Simd;
 
 use super::cumulative::{Cumulative, LANES, Lanes, Levels};
 use super::groups::Groups;
-use super::ordered::{AlphabetTables, PASSAGE, Passage};
+use super::ordered::{AlphabetTables, PASSAGE, Passage, Word};
 use super::positions::{PositionReader, PositionWriter};
 use super::range::{RangeDecoder, RangeEncoder, SteadyTotal, Total};
 use super::wire::{Input, put_section};
@@ -63,40 +65,47 @@ impl<T: Cumulative> Model<'_, T> {
 
     /// Keeps the ranks whose counts rose and fell for the next `catch_up`.
     #[inline(always)]
-    fn note(&mut self, (risen, fallen): (u32, u32)) {
-        self.gained = self.group_of_rank[risen as usize].into();
-        self.lost = self.group_of_rank[fallen as usize].into();
+    fn note<W: Word>(&mut self, (risen, fallen): (W, W)) {
+        self.gained = self.group_of_rank[W::index(risen.into())].into();
+        self.lost = self.group_of_rank[W::index(fallen.into())].into();
     }
 }
 
-/// A pass over the letters, in either direction, with whichever table suits the groups.
+/// A pass over the letters, in either direction, with whichever tables suit the groups.
 trait Pass {
     type Output;
-    fn run<S: Simd, T: Cumulative>(
+    fn run<S: Simd, T: Cumulative, W: Word>(
         self,
         simd: S,
         model: Model<T>,
-        tables: AlphabetTables,
+        tables: AlphabetTables<W>,
     ) -> Self::Output;
 }
 
 fn run<P: Pass>(pass: P, groups: &Groups, window: usize, len: usize) -> P::Output {
     let (unit, weights) = first_weights(groups, window);
     let total = SteadyTotal::new(weights.iter().sum());
-    let tables = AlphabetTables::new(groups.letters(), len.min(window + 1));
-    let group_of_rank = &groups.of_rank[..];
     macro_rules! run_with {
-        ($table:expr) => {{
+        ($table:expr, $word:ty) => {{
             let table = $table;
-            with_simd!(simd => pass.run(simd, Model { group_of_rank, table, total, unit, gained: 0, lost: 0 }, tables))
+            let tables = AlphabetTables::<$word>::new(groups.letters(), len.min(window + 1));
+            let mut group_of_rank = Cow::from(&groups.of_rank);
+            if group_of_rank.len() < <$word>::table_len(groups.letters()) {
+                group_of_rank.to_mut().resize(<$word>::table_len(groups.letters()), 0);
+            }
+            with_simd!(simd => {
+                let group_of_rank = &group_of_rank[..<$word>::table_len(groups.letters())];
+                pass.run(simd, Model { group_of_rank, table, total, unit, gained: 0, lost: 0 }, tables)
+            })
         }};
     }
-    if unit == 1 {
-        run_with!(Lanes::new(weights))
-    } else if weights.len() <= Levels::<2>::MOST_GROUPS {
-        run_with!(Levels::<2>::new(weights, unit))
-    } else {
-        run_with!(Levels::<3>::new(weights, unit))
+    let is_compact = groups.letters() <= 1 << 16 && window <= NARROW_WINDOW;
+    match (unit, weights.len() <= Levels::<2>::MOST_GROUPS, is_compact) {
+        (1, _, true) => run_with!(Lanes::new(weights), u16),
+        (1, _, false) => run_with!(Lanes::new(weights), u32),
+        (_, true, true) => run_with!(Levels::<2>::new(weights, unit), u16),
+        (_, true, false) => run_with!(Levels::<2>::new(weights, unit), u32),
+        (_, false, _) => run_with!(Levels::<3>::new(weights, unit), u32),
     }
 }
 
@@ -111,7 +120,12 @@ impl<L: Letter> Pass for Encode<'_, L> {
     type Output = ();
 
     #[inline(always)]
-    fn run<S: Simd, T: Cumulative>(self, simd: S, mut model: Model<T>, mut tables: AlphabetTables) {
+    fn run<S: Simd, T: Cumulative, W: Word>(
+        self,
+        simd: S,
+        mut model: Model<T>,
+        mut tables: AlphabetTables<W>,
+    ) {
         let Self {
             letters,
             groups,
@@ -119,44 +133,33 @@ impl<L: Letter> Pass for Encode<'_, L> {
             out,
         } = self;
         let (mut coder, mut positions) = (RangeEncoder::default(), PositionWriter::new(groups));
-        let (mut passage, mut indices) = (Passage::EMPTY, [0; PASSAGE]);
-        let mut spans = [(0, 0); PASSAGE];
+        let (mut passage, mut indices) = (Passage::default(), [0; PASSAGE]);
         let mut start = 0;
         while start < letters.len() {
             let len = tables
                 .slide(letters, start, window, &mut passage)
                 .min(PASSAGE);
             positions.put_all(groups, &passage.ranks[..len], &mut indices);
+            macro_rules! encode_groups {
+                ($steady:literal) => {
+                    for (at, &index) in indices[..len].iter().enumerate() {
+                        let (before, weight) = model.table.span(index.into());
+                        coder.encode(before, weight, model.total);
+                        model.catch_up::<S, $steady>(simd, start + at, window);
+                        model.note((passage.risen[at], passage.fallen[at]));
+                    }
+                };
+            }
             if start > window {
-                // The total is steady by now, so the coder can have a loop and registers to itself.
-                for at in 0..len {
-                    spans[at] = model.table.span(indices[at].into());
-                    model.catch_up::<S, true>(simd, start + at, window);
-                    model.note((passage.risen[at], passage.fallen[at]));
-                }
-                encode_spans(&mut coder, &spans[..len], model.total);
+                encode_groups!(true)
             } else {
-                for (at, &index) in indices[..len].iter().enumerate() {
-                    let (before, weight) = model.table.span(index.into());
-                    coder.encode(before, weight, model.total);
-                    model.catch_up::<S, false>(simd, start + at, window);
-                    model.note((passage.risen[at], passage.fallen[at]));
-                }
+                encode_groups!(false)
             }
             start += len;
         }
         put_section(out, &coder.finish());
         positions.finish(out);
     }
-}
-
-#[inline(never)]
-fn encode_spans(coder: &mut RangeEncoder, spans: &[(u32, u32)], total: SteadyTotal) {
-    let mut working = std::mem::take(coder);
-    for &(before, weight) in spans {
-        working.encode(before, weight, total);
-    }
-    *coder = working;
 }
 
 struct Decode<'a, 'b, L> {
@@ -170,11 +173,11 @@ impl<L: Letter> Pass for Decode<'_, '_, L> {
     type Output = Result<(), Corrupt>;
 
     #[inline(always)]
-    fn run<S: Simd, T: Cumulative>(
+    fn run<S: Simd, T: Cumulative, W: Word>(
         self,
         simd: S,
         mut model: Model<T>,
-        mut tables: AlphabetTables,
+        mut tables: AlphabetTables<W>,
     ) -> Self::Output {
         let Self {
             input,
@@ -204,7 +207,7 @@ impl<L: Letter> Pass for Decode<'_, '_, L> {
                     letters[at] = L::narrow(letter);
                     model.note(match $steady || at >= window {
                         true => alphabet.exchange(letter, letters[at - window].into()),
-                        false => (alphabet.increment(letter), 0),
+                        false => (alphabet.increment(letter), W::default()),
                     });
                 }
             };
@@ -264,7 +267,7 @@ mod tests {
     /// The scalar twin: it sums every weight afresh from the window's sorted counts.
     fn encode_slowly(letters: &[u16], groups: &Groups, window: usize) -> Vec<u8> {
         let (unit, pseudo_counts) = first_weights(groups, window);
-        let mut tables = AlphabetTables::new(groups.letters(), window + 1);
+        let mut tables = AlphabetTables::<u32>::new(groups.letters(), window + 1);
         let mut alphabet = tables.alphabet();
         let (mut coder, mut positions) = (RangeEncoder::default(), PositionWriter::new(groups));
         for (at, &letter) in letters.iter().enumerate() {
@@ -286,10 +289,7 @@ mod tests {
                 SteadyTotal::new(total),
             );
             positions.put_all(groups, &[rank], &mut [0]);
-            alphabet.increment(letter.into());
-            if at >= window {
-                alphabet.decrement(letters[at - window].into());
-            }
+            alphabet.take_in(&letters[..=at], window);
         }
         let mut bytes = Vec::new();
         put_section(&mut bytes, &coder.finish());

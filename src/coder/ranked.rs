@@ -18,8 +18,8 @@ pub fn encode(letters: &[u16], groups: &Groups, delta: Delta, window: usize, out
     let blur = blur_for(letters.len());
     put_number(out, blur as usize);
     let mut code = TalliedCode::new(groups.list.len(), blur);
-    let mut tables = AlphabetTables::new(groups.letters(), letters.len().min(window + 1));
-    let (mut passage, mut ranks, mut rows) = (Passage::EMPTY, Vec::new(), Vec::new());
+    let mut tables = AlphabetTables::<u32>::new(groups.letters(), letters.len().min(window + 1));
+    let (mut passage, mut ranks, mut rows) = (Passage::default(), Vec::new(), Vec::new());
     for start in (0..letters.len()).step_by(CHUNK) {
         let letters = &letters[..letters.len().min(start + CHUNK)];
         ranks.clear();
@@ -46,7 +46,7 @@ pub fn decode(
     letters: &mut [u16],
 ) -> Result<(), Corrupt> {
     let mut code = TalliedCode::new(groups.list.len(), read_blur(input)?);
-    let mut tables = AlphabetTables::new(groups.letters(), letters.len().min(window + 1));
+    let mut tables = AlphabetTables::<u32>::new(groups.letters(), letters.len().min(window + 1));
     let mut rows = Vec::new();
     for start in (0..letters.len()).step_by(CHUNK) {
         rows.resize(CHUNK.min(letters.len() - start), [0]);
@@ -72,13 +72,8 @@ fn ranks_to_letters(tables: &mut AlphabetTables, letters: &mut [u16], start: usi
         if let Some(ranks) = letters[at..].first_chunk::<{ 2 * AHEAD + 1 }>() {
             alphabet.prefetch(ranks[AHEAD].into(), ranks[2 * AHEAD].into());
         }
-        let letter = alphabet.letter(letters[at].into());
-        letters[at] = letter as u16;
-        if let Some(oldest) = at.checked_sub(window) {
-            alphabet.exchange(letter, letters[oldest].into());
-        } else {
-            alphabet.increment(letter);
-        }
+        letters[at] = alphabet.letter(letters[at].into()) as u16;
+        alphabet.take_in(&letters[..=at], window);
     }
 }
 

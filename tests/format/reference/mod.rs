@@ -1,5 +1,5 @@
-//! A plain, slow decoder that follows docs/format.md. It shares no code
-//! with the product and uses no crate, so where the two agree, the pages are complete.
+//! A plain, slow decoder that follows docs/format.md. It shares no code with the product and uses
+//! no crate, so where the two agree, the page is complete.
 
 mod alphabet;
 pub mod branches;

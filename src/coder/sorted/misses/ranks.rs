@@ -100,7 +100,7 @@ impl<'a> Layout<'a> {
             }
         }
         let class_of = |letter: u16| self.class_of[usize::from(letter)].into();
-        let mut passage = Passage::EMPTY;
+        let mut passage = Passage::default();
         self.by_class(misses, class_of, |misses, members, ranks, tables| {
             for (member, &letter) in members.iter_mut().zip(&*misses) {
                 *member = member_of[usize::from(letter)];
@@ -125,10 +125,7 @@ impl<'a> Layout<'a> {
             for (at, miss) in misses.iter_mut().enumerate() {
                 let member = alphabet.letter(u32::from(*miss) - first);
                 (members[at], *miss) = (member as u16, letters[member as usize]);
-                alphabet.increment(member);
-                if let Some(oldest) = at.checked_sub(self.window) {
-                    alphabet.decrement(members[oldest].into());
-                }
+                alphabet.take_in(&members[..=at], self.window);
             }
         });
     }
