@@ -82,7 +82,8 @@ trait Pass {
     ) -> Self::Output;
 }
 
-fn run<P: Pass>(pass: P, groups: &Groups, window: usize, len: usize) -> P::Output {
+/// Each choice here is compiled once for every CPU tier and both directions, so there are few.
+fn run<P: Pass, L: Letter>(pass: P, groups: &Groups, window: usize, len: usize) -> P::Output {
     let (unit, weights) = first_weights(groups, window);
     let total = SteadyTotal::new(weights.iter().sum());
     macro_rules! run_with {
@@ -99,14 +100,19 @@ fn run<P: Pass>(pass: P, groups: &Groups, window: usize, len: usize) -> P::Outpu
             })
         }};
     }
-    let is_compact = groups.letters() <= 1 << 16 && window <= NARROW_WINDOW;
-    match (unit, weights.len() <= Levels::<2>::MOST_GROUPS, is_compact) {
-        (1, _, true) => run_with!(Lanes::new(weights), u16),
-        (1, _, false) => run_with!(Lanes::new(weights), u32),
-        (_, true, true) => run_with!(Levels::<2>::new(weights, unit), u16),
-        (_, true, false) => run_with!(Levels::<2>::new(weights, unit), u32),
-        (_, false, _) => run_with!(Levels::<3>::new(weights, unit), u32),
+    let fits_two_levels = weights.len() <= Levels::<2>::MOST_GROUPS;
+    if const { L::ALPHABET <= 1 << 16 } {
+        if unit == 1 {
+            return run_with!(Lanes::new(weights), u16);
+        } else if fits_two_levels && window <= NARROW_WINDOW {
+            return run_with!(Levels::<2>::new(weights, unit), u16);
+        }
+    } else if unit == 1 {
+        return run_with!(Lanes::new(weights), u32);
+    } else if fits_two_levels {
+        return run_with!(Levels::<2>::new(weights, unit), u32);
     }
+    run_with!(Levels::<3>::new(weights, unit), u32)
 }
 
 struct Encode<'a, L> {
@@ -219,9 +225,9 @@ impl<L: Letter> Pass for Decode<'_, '_, L> {
     }
 }
 
-/// Appends the code of `letters`, which all lie in the alphabet of `groups`.
+/// Appends the code of `letters`, which all lie in the alphabet of `groups`. That fits `L`.
 pub fn encode<L: Letter>(letters: &[L], groups: &Groups, window: usize, out: &mut Vec<u8>) {
-    run(
+    run::<_, L>(
         Encode {
             letters,
             groups,
@@ -242,7 +248,7 @@ pub fn decode<L: Letter>(
     letters: &mut [L],
 ) -> Result<(), Corrupt> {
     let len = letters.len();
-    run(
+    run::<_, L>(
         Decode {
             input,
             groups,

@@ -52,7 +52,11 @@ impl ArithmeticCode {
     /// If a letter lies outside the alphabet.
     pub fn encode<L: Letter>(&self, letters: &[L]) -> Result<Vec<u8>, CodeError> {
         let mut bytes = begin(letters, self.groups.letters())?;
-        arithmetic::encode(letters, &self.groups, self.window, &mut bytes);
+        if self.is_narrow() {
+            self.encode_narrow(&converted(letters), &mut bytes);
+        } else {
+            self.encode_wide(&converted(letters), &mut bytes);
+        }
         Ok(bytes)
     }
 
@@ -62,10 +66,47 @@ impl ArithmeticCode {
     /// If the alphabet does not fit `L`, or `bytes` are malformed or hold more than `limit`
     /// letters. Other damage gives other letters.
     pub fn decode<L: Letter>(&self, bytes: &[u8], limit: usize) -> Result<Vec<L>, CodeError> {
-        decode_with(bytes, self.groups.letters(), limit, |input, letters| {
+        check_type::<L>(self.groups.letters())?;
+        if self.is_narrow() {
+            self.decode_narrow(bytes, limit)
+                .map(|letters| converted(&letters))
+        } else {
+            self.decode_wide(bytes, limit)
+                .map(|letters| converted(&letters))
+        }
+    }
+
+    fn is_narrow(&self) -> bool {
+        self.groups.letters() <= 1 << 16
+    }
+
+    // These are not generic, so that the vector kernels are not compiled anew in each caller.
+    fn encode_narrow(&self, letters: &[u16], bytes: &mut Vec<u8>) {
+        arithmetic::encode(letters, &self.groups, self.window, bytes);
+    }
+
+    fn encode_wide(&self, letters: &[u32], bytes: &mut Vec<u8>) {
+        arithmetic::encode(letters, &self.groups, self.window, bytes);
+    }
+
+    fn decode_narrow(&self, bytes: &[u8], limit: usize) -> Result<Vec<u16>, CodeError> {
+        decode_with(bytes, limit, |input, letters| {
             arithmetic::decode(input, &self.groups, self.window, letters)
         })
     }
+
+    fn decode_wide(&self, bytes: &[u8], limit: usize) -> Result<Vec<u32>, CodeError> {
+        decode_with(bytes, limit, |input, letters| {
+            arithmetic::decode(input, &self.groups, self.window, letters)
+        })
+    }
+}
+
+fn converted<From: Letter, To: Letter>(letters: &[From]) -> Vec<To> {
+    letters
+        .iter()
+        .map(|&letter| To::narrow(letter.into()))
+        .collect()
 }
 
 /// The Huffman code for known statistics: it counts the letters first and stores their groups.
@@ -110,7 +151,8 @@ impl HuffmanCode {
     /// If the alphabet does not fit `L`, or `bytes` are malformed or hold more than `limit`
     /// letters. Other damage gives other letters.
     pub fn decode<L: Letter>(&self, bytes: &[u8], limit: usize) -> Result<Vec<L>, CodeError> {
-        decode_with(bytes, self.size, limit, |input, letters| {
+        check_type::<L>(self.size)?;
+        decode_with(bytes, limit, |input, letters| {
             huffman::decode(input, self.size, self.delta, letters)
         })
     }
@@ -130,18 +172,21 @@ fn begin<L: Letter>(letters: &[L], size: usize) -> Result<Vec<u8>, CodeError> {
     Ok(bytes)
 }
 
-fn decode_with<L: Letter>(
-    bytes: &[u8],
-    size: usize,
-    limit: usize,
-    fill: impl FnOnce(&mut Input, &mut [L]) -> Result<(), Corrupt>,
-) -> Result<Vec<L>, CodeError> {
-    const TOO_MANY: &str = "there are more letters than the limit or the memory allows";
+fn check_type<L: Letter>(size: usize) -> Result<(), CodeError> {
     if size as u64 > L::ALPHABET {
         return Err(CodeError::Parameter(
             "the alphabet is too large for the type of its letters",
         ));
     }
+    Ok(())
+}
+
+fn decode_with<L: Letter>(
+    bytes: &[u8],
+    limit: usize,
+    fill: impl FnOnce(&mut Input, &mut [L]) -> Result<(), Corrupt>,
+) -> Result<Vec<L>, CodeError> {
+    const TOO_MANY: &str = "there are more letters than the limit or the memory allows";
     let mut input = Input(bytes);
     let len = input.number(limit, TOO_MANY)?;
     let mut letters = Vec::new();
