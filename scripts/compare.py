@@ -2,8 +2,8 @@
 """Compare gz-like with gzip, zstd, bzip2, xz and bzip3 on a folder of files.
 
 Each file is compressed alone, on one thread, and every archive is decoded and compared with its
-file. A time is that of the whole process, the best of --runs. The totals go to OUTPUT.md as a
-table, and to OUTPUT.svg as a chart of size against speed.
+file. A time is that of the whole process, the best of --runs if it is under a second. The
+totals go to OUTPUT.md as a table, and to OUTPUT.svg as a chart of size against speed.
 """
 
 import argparse
@@ -20,6 +20,8 @@ from pathlib import Path
 from chart import Point, draw
 
 OURS = "gz-like"
+# In seconds. A longer run evens out its own noise, and is not repeated.
+LONG_RUN = 1.0
 
 # For each program: the flags that hold it to one thread, and the settings to try.
 PEERS = {
@@ -81,21 +83,26 @@ def run(command: list[str], output: Path) -> float:
     return seconds
 
 
+def best_time(command: list[str], first: float, runs: int) -> float:
+    """Further runs write to nowhere, so that the disk is no part of a short time."""
+    if first > LONG_RUN:
+        return first
+    return min(run(command, Path(os.devnull)) for _ in range(runs))
+
+
 def measure(result: Result, file: Path, scratch: Path, runs: int) -> None:
     contender = result.contender
     archive, restored = scratch / "archive", scratch / "restored"
     compress = [*contender.command, contender.setting, "-c", str(file)]
     decompress = [*contender.command, "-d", "-c", str(archive)]
-    run(compress, archive)
-    run(decompress, restored)
+    compress_time, decompress_time = run(compress, archive), run(decompress, restored)
     filecmp.clear_cache()
     if not filecmp.cmp(file, restored, shallow=False):
         sys.exit(f"{file} does not survive {contender.program} {contender.setting}")
     result.original += file.stat().st_size
     result.size += archive.stat().st_size
-    # Timed runs write to nowhere, so that the disk is no part of the figures.
-    result.compress_time += min(run(compress, Path(os.devnull)) for _ in range(runs))
-    result.decompress_time += min(run(decompress, Path(os.devnull)) for _ in range(runs))
+    result.compress_time += best_time(compress, compress_time, runs)
+    result.decompress_time += best_time(decompress, decompress_time, runs)
 
 
 def table(results: list[Result]) -> str:
