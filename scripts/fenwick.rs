@@ -17,7 +17,7 @@ use range::{RangeDecoder, RangeEncoder, SteadyTotal, Total};
 
 const WINDOW: usize = 1 << 15;
 const LETTERS: usize = 2_000_000;
-const ROUNDS: usize = 9;
+const ROUNDS: usize = 11;
 
 /// Every letter weighs 1, plus `unit` for each time that it is in the window.
 struct Tree {

@@ -42,17 +42,22 @@ impl Characters {
         let unlisted = unlisted
             .flat_map(|token| encoding.units(token))
             .map(|(unit, _)| unit);
-        let mut occurs = vec![false; 1 << 16];
+        let mut occurs = vec![0_u8; 1 << 16];
         let mut limit = indices[..len].iter().copied().max().unwrap_or(0);
         for &unit in &indices[..len] {
-            occurs[usize::from(unit)] = true;
+            occurs[usize::from(unit)] = 1;
         }
         for unit in unlisted {
-            occurs[usize::from(unit)] = true;
+            occurs[usize::from(unit)] = 1;
             limit = limit.max(unit);
         }
-        let units: Vec<u16> = (0..=limit)
-            .filter(|&unit| occurs[usize::from(unit)])
+        // Most stretches of units are absent as a whole.
+        let stretches = (0..=limit)
+            .step_by(64)
+            .filter(|&first| occurs[usize::from(first)..][..64] != [0; 64]);
+        let units: Vec<u16> = stretches
+            .flat_map(|first| first..=first + 63)
+            .filter(|&unit| occurs[usize::from(unit)] != 0)
             .collect();
         let mut index_of_unit = vec![0; usize::from(limit) + 1];
         for (index, &unit) in units.iter().enumerate() {

@@ -109,7 +109,7 @@ impl Numbered {
 impl Vocabulary {
     pub fn read(text: &[u8], encoding: Encoding) -> (Self, Numbered) {
         // Where more tokens than this differ, the text has few words to gain from.
-        let room = (text.len() / 32 + (1 << 14)).min(text.len() + 1);
+        let room = (text.len() / 32 + (1 << 14)).min(text.len() / 2 + 256);
         let mut vocabulary = Self {
             slots: Buffer::zeroed((text.len() / 32).clamp(256, 1 << 18).next_power_of_two()),
             keys: Buffer::zeroed(room),

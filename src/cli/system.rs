@@ -1,4 +1,5 @@
-//! All of the program's `unsafe`: signal handlers, and reading from a map that may vanish.
+//! All of the program's `unsafe`: signal handlers, the allocator's tuning, and reading from a map
+//! that may vanish.
 
 #![allow(unsafe_code)]
 
@@ -33,6 +34,7 @@ static MAP_LEN: AtomicUsize = AtomicUsize::new(0);
 static MAP_LOST: AtomicBool = AtomicBool::new(false);
 
 pub fn prepare() {
+    keep_freed_memory();
     let die = die as *const () as libc::sighandler_t;
     for signal in FATAL.into_iter().filter(|&signal| !is_ignored(signal)) {
         handle(signal, die);
@@ -45,6 +47,18 @@ pub fn prepare() {
         libc::SIGBUS,
         on_bus_error as *const () as libc::sighandler_t,
     );
+}
+
+/// glibc would hand its heap back after each small file, and fault it in again for the next.
+fn keep_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    for (threshold, bytes) in [
+        (libc::M_TRIM_THRESHOLD, 4 << 20),
+        (libc::M_MMAP_THRESHOLD, 1 << 20),
+    ] {
+        // SAFETY: this only sets a number in the allocator, before there is a second thread.
+        unsafe { libc::mallopt(threshold, bytes) };
+    }
 }
 
 fn is_ignored(signal: c_int) -> bool {

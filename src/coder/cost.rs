@@ -15,7 +15,13 @@ pub fn log2(value: u32) -> u64 {
 
 /// What letters that occur `counts` times cost together in a code made for them.
 pub fn total_cost(counts: &[u32]) -> u64 {
-    let weighted = |count: u32| u64::from(count) * log2(count.max(1));
+    let weighted = |count: u32| {
+        if count > 1 {
+            u64::from(count) * log2(count)
+        } else {
+            0
+        }
+    };
     weighted(counts.iter().sum()) - counts.iter().copied().map(weighted).sum::<u64>()
 }
 

@@ -2,6 +2,8 @@
 //!
 //! The decoder derives its groups here, so they come from integers alone.
 
+use std::cell::RefCell;
+
 use super::{CodeError, Delta, GroupSizes};
 
 /// The largest alphabet.
@@ -40,11 +42,23 @@ impl Grouping {
     }
 
     pub(crate) fn fewest_unchecked(letters: u32, delta: Delta, kind: GroupSizes) -> Self {
-        let bound = Bound::new(delta);
-        let mut size = 1;
-        Self::covering(letters, kind, |before| {
-            size = bound.largest(before, size, kind);
-            size
+        thread_local! {
+            /// The sizes found last. A smaller alphabet's groups are the first of a larger one's,
+            /// and working them out takes as long as coding a small file.
+            static KNOWN: RefCell<Option<(Bound, GroupSizes, Vec<u32>)>> = const { RefCell::new(None) };
+        }
+        KNOWN.with_borrow_mut(|known| {
+            known.take_if(|(bound, known_kind, _)| (bound.delta, *known_kind) != (delta, kind));
+            let (bound, _, sizes) =
+                known.get_or_insert_with(|| (Bound::new(delta), kind, Vec::new()));
+            let mut index = 0;
+            Self::covering(letters, kind, |before| {
+                if index == sizes.len() {
+                    sizes.push(bound.largest(before, sizes.last().copied().unwrap_or(1), kind));
+                }
+                index += 1;
+                sizes[index - 1]
+            })
         })
     }
 

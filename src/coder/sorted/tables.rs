@@ -48,7 +48,7 @@ pub fn code<S: Simd, V: Row<S>, const N: usize>(
     let symbol = channel.code(&Ends(ends, PhantomData), symbol);
     let reached = indices.simd_ge(symbol as u16);
     for (table, rate) in tables {
-        debug_assert!(rate <= SLOWEST);
+        assert!(rate <= SLOWEST);
         let kept = *table - (*table >> rate);
         *table = reached.select(kept + (TOP >> rate), kept);
     }

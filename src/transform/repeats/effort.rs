@@ -15,12 +15,15 @@ pub struct Effort {
 
 /// Up to here a deep search takes no time to speak of.
 const SHORT: usize = 1 << 17;
+/// Below this it finds little more, and such files come in thousands.
+const TINY: usize = 6 << 10;
 
 impl Effort {
     /// For `len` letters. Words leave less for repeats to gain, so they get less effort.
     pub fn new(level: u8, len: usize, are_words: bool) -> Self {
         let (head_bits, key_cost, depth, recent_reach) = match (level, are_words) {
-            (3.., _) if len <= SHORT => (17, 22, if level < 6 { 4 } else { 16 }, 3),
+            (6.., _) if (TINY..=SHORT).contains(&len) => (17, 22, 16, 3),
+            (3.., _) if len <= SHORT => (17, 22, 4, 3),
             (..=1, true) => (16, 30, 0, 0),
             (2, true) => (17, 28, 0, 0),
             (3 | 4, true) | (..=1, false) => (17, 26, 0, 0),
