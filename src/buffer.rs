@@ -1,6 +1,7 @@
 //! Zeroed working memory. Large buffers ask for huge pages, because first-touch faults on small
 //! pages cost more than the faster stages do.
 
+use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
 use bytemuck::Pod;
@@ -10,26 +11,69 @@ const HUGE_PAGE: usize = 2 << 20;
 /// From here on, clearing a whole huge page is cheaper than faulting small ones in.
 const MAP_FROM: usize = HUGE_PAGE / 4;
 
-/// A slice of plain values that starts out zeroed and can only shrink.
+/// A slice of plain values, aligned to at most 8 bytes, that starts out zeroed.
 pub struct Buffer<T> {
-    memory: Memory<T>,
+    memory: Memory,
     len: usize,
+    values: PhantomData<T>,
 }
 
-enum Memory<T> {
-    Heap(Vec<T>),
+enum Memory {
+    Heap(Vec<u64>),
     Mapped(MmapMut),
+}
+
+impl Memory {
+    #[inline]
+    fn bytes(&self) -> &[u8] {
+        match self {
+            Self::Heap(words) => bytemuck::cast_slice(words),
+            Self::Mapped(map) => map,
+        }
+    }
+
+    #[inline]
+    fn bytes_mut(&mut self) -> &mut [u8] {
+        match self {
+            Self::Heap(words) => bytemuck::cast_slice_mut(words),
+            Self::Mapped(map) => map,
+        }
+    }
 }
 
 impl<T: Pod> Buffer<T> {
     pub fn zeroed(len: usize) -> Self {
-        let memory = map(len * size_of::<T>())
-            .map_or_else(|| Memory::Heap(vec![T::zeroed(); len]), Memory::Mapped);
-        Self { memory, len }
+        Self::with_room(len, 0)
+    }
+
+    /// With room to be [`reshaped`](Self::reshaped) to `room` bytes in place.
+    pub fn with_room(len: usize, room: usize) -> Self {
+        let bytes = room.max(len * size_of::<T>());
+        let memory =
+            map(bytes).map_or_else(|| Memory::Heap(vec![0; bytes.div_ceil(8)]), Memory::Mapped);
+        Self {
+            memory,
+            len,
+            values: PhantomData,
+        }
     }
 
     pub fn truncate(&mut self, len: usize) {
         self.len = self.len.min(len);
+    }
+
+    /// The same bytes as `len` values of another type. Those behind the old end may be anything.
+    pub fn reshaped<U: Pod>(self, len: usize) -> Buffer<U> {
+        if len * size_of::<U>() <= self.memory.bytes().len() {
+            return Buffer {
+                memory: self.memory,
+                len,
+                values: PhantomData,
+            };
+        }
+        let (mut larger, bytes) = (Buffer::zeroed(len), bytemuck::cast_slice(&self));
+        larger.memory.bytes_mut()[..bytes.len()].copy_from_slice(bytes);
+        larger
     }
 }
 
@@ -49,19 +93,13 @@ impl<T: Pod> Deref for Buffer<T> {
 
     #[inline]
     fn deref(&self) -> &[T] {
-        match &self.memory {
-            Memory::Heap(values) => &values[..self.len],
-            Memory::Mapped(map) => bytemuck::cast_slice(&map[..self.len * size_of::<T>()]),
-        }
+        bytemuck::cast_slice(&self.memory.bytes()[..self.len * size_of::<T>()])
     }
 }
 
 impl<T: Pod> DerefMut for Buffer<T> {
     #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
-        match &mut self.memory {
-            Memory::Heap(values) => &mut values[..self.len],
-            Memory::Mapped(map) => bytemuck::cast_slice_mut(&mut map[..self.len * size_of::<T>()]),
-        }
+        bytemuck::cast_slice_mut(&mut self.memory.bytes_mut()[..self.len * size_of::<T>()])
     }
 }

@@ -119,9 +119,9 @@ impl Builder {
 
 /// The decoder's dictionary: the bytes of each entry.
 pub struct Strings {
-    /// All entries in a row, and `ENTRY_LIMIT` more bytes.
+    /// `ENTRY_LIMIT` spare bytes, and all entries in a row.
     bytes: Vec<u8>,
-    /// An entry's offset times 256, plus its length.
+    /// The offset of the `ENTRY_LIMIT` bytes that end with an entry, times 256, plus its length.
     places: Vec<u32>,
 }
 
@@ -132,7 +132,7 @@ impl Strings {
         let spellings: Vec<_> = units.iter().map(|&unit| encoding.bytes_of(unit)).collect();
         let mut next_units = spellings.iter();
         let mut strings = Self {
-            bytes: Vec::new(),
+            bytes: vec![0; ENTRY_LIMIT],
             places: Vec::new(),
         };
         let mut entry = [0; ENTRY_LIMIT + 3];
@@ -168,13 +168,14 @@ impl Strings {
                     "the dictionary has too many entries",
                 )?;
                 let offset = strings.bytes.len();
-                strings.places.push((offset << 8 | ends[depth]) as u32);
+                strings
+                    .places
+                    .push(((offset + ends[depth] - ENTRY_LIMIT) << 8 | ends[depth]) as u32);
                 strings.bytes.extend_from_slice(&entry[..ENTRY_LIMIT]);
                 strings.bytes.truncate(offset + ends[depth]);
             }
         }
         ensure(!strings.places.is_empty(), "the dictionary is empty")?;
-        strings.bytes.extend([0; ENTRY_LIMIT]);
         Ok(strings)
     }
 
@@ -182,22 +183,47 @@ impl Strings {
         self.places.len()
     }
 
-    /// The entries for `letters`, which must make `len` bytes, with `spare` more behind them.
-    pub fn join(&self, letters: &[u16], len: usize, spare: usize) -> Result<Buffer<u8>, Corrupt> {
+    /// Replaces `letters` by their entries, which must make `len` bytes, with `spare` more behind
+    /// them. It works backwards, so that the text seldom reaches letters that are still to be read.
+    pub fn join(
+        &self,
+        letters: Buffer<u16>,
+        len: usize,
+        spare: usize,
+    ) -> Result<Buffer<u8>, Corrupt> {
         const MISFIT: &str = "the letters do not add up to the block's size";
-        let mut buffer = Buffer::zeroed(len + ENTRY_LIMIT);
+        const BATCH: usize = 1024;
+        let mut left = letters.len();
+        let mut buffer = letters.reshaped::<u8>((len + spare).max(2 * left));
         let (text, bytes, places) = (&mut buffer[..], &self.bytes[..], &self.places[..]);
-        let end = with_simd!(_ => {
-            let mut end = 0;
-            for &letter in letters {
-                let place = places[usize::from(letter)] as usize;
-                let room = text.get_mut(end..end + ENTRY_LIMIT).ok_or(Corrupt(MISFIT))?;
-                room.copy_from_slice(&bytes[place >> 8..(place >> 8) + ENTRY_LIMIT]);
-                end += place & 0xff;
+        let mut start = len;
+        // While even a batch of the longest entries stays clear of the letters.
+        with_simd!(_ => while left >= BATCH && start >= 2 * left + BATCH * ENTRY_LIMIT {
+            let (letters, room) = text[..start].split_at_mut(2 * left);
+            let mut free = room.len();
+            left -= BATCH;
+            for &letter in letters[2 * left..].as_chunks().0.iter().rev() {
+                let place = places[usize::from(u16::from_ne_bytes(letter))] as usize;
+                room[free - ENTRY_LIMIT..free].copy_from_slice(&bytes[place >> 8..(place >> 8) + ENTRY_LIMIT]);
+                free -= place & 0xff;
             }
-            Ok::<_, Corrupt>(end)
-        })?;
-        ensure(end == len, MISFIT)?;
+            start = letters.len() + free;
+        });
+        let mut rest = Buffer::<[u8; 2]>::zeroed(left);
+        rest.as_flattened_mut().copy_from_slice(&text[..2 * left]);
+        with_simd!(_ => for &letter in rest.iter().rev() {
+            let place = places[usize::from(u16::from_ne_bytes(letter))] as usize;
+            let padded = &bytes[place >> 8..(place >> 8) + ENTRY_LIMIT];
+            match text[..start].last_chunk_mut::<ENTRY_LIMIT>() {
+                Some(room) => room.copy_from_slice(padded),
+                None => text[..start].copy_from_slice(&padded[ENTRY_LIMIT - start..]),
+            }
+            start = start.wrapping_sub(place & 0xff);
+            if start > len {
+                break;
+            }
+        });
+        ensure(start == 0, MISFIT)?;
         buffer.truncate(len + spare);
         Ok(buffer)
     }
@@ -206,6 +232,7 @@ impl Strings {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::alphabet::units::split_bytes;
 
     #[test]
     fn words_are_front_coded_and_serve_as_prefixes() {
@@ -229,9 +256,41 @@ mod tests {
         );
         let strings =
             Strings::read(&dictionary.units, &dictionary.symbols, Encoding::Utf8).unwrap();
-        assert_eq!(&strings.join(&[2, 3, 4, 0], 7, 0).unwrap()[..], b"abbbbaa");
-        assert!(strings.join(&[2, 3, 4, 0], 6, 0).is_err());
-        assert!(strings.join(&[2, 3, 4, 0], 8, 0).is_err());
+        assert_eq!(
+            &strings.join(split_bytes(&[2, 3, 4, 0]), 7, 0).unwrap()[..],
+            b"abbbbaa"
+        );
+        assert!(strings.join(split_bytes(&[2, 3, 4, 0]), 6, 0).is_err());
+        assert!(strings.join(split_bytes(&[2, 3, 4, 0]), 8, 0).is_err());
+    }
+
+    #[test]
+    fn the_text_never_overruns_unread_letters() {
+        let symbols = [&[NEXT_UNIT, 0][..], &[FIRST_UNIT + 1; ENTRY_LIMIT - 1]].concat();
+        let strings = Strings::read(&[97, 98], &symbols, Encoding::Utf8).unwrap();
+        let long = format!("a{}", "b".repeat(ENTRY_LIMIT - 1));
+        for (short_first, longs, short_last) in [
+            (0, 5000, 0),
+            (90_000, 5000, 0),
+            (0, 5000, 90_000),
+            (90_000, 1, 0),
+        ] {
+            let letters = [vec![0; short_first], vec![1; longs], vec![0; short_last]].concat();
+            let text = [
+                "a".repeat(short_first),
+                long.repeat(longs),
+                "a".repeat(short_last),
+            ]
+            .concat();
+            assert!(
+                *strings.join(split_bytes(&letters), text.len(), 0).unwrap() == *text.as_bytes()
+            );
+            assert!(
+                strings
+                    .join(split_bytes(&letters), text.len() / 2, 0)
+                    .is_err()
+            );
+        }
     }
 
     #[test]

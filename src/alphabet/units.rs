@@ -7,8 +7,17 @@ pub fn split_bytes(bytes: &[u8]) -> Buffer<u16> {
 }
 
 /// `letters` lie below 256.
-pub fn join_bytes(letters: &[u16]) -> Buffer<u8> {
-    mapped(letters, |letter| letter as u8)
+pub fn join_bytes(letters: Buffer<u16>) -> Buffer<u8> {
+    const STEP: usize = 32;
+    let len = letters.len();
+    let mut buffer = letters.reshaped::<u8>(2 * len.next_multiple_of(STEP));
+    let bytes = &mut buffer[..];
+    for at in (0..len).step_by(STEP) {
+        let letters: [u16; STEP] = bytemuck::pod_read_unaligned(&bytes[2 * at..][..2 * STEP]);
+        bytes[at..][..STEP].copy_from_slice(&letters.map(|letter| letter as u8));
+    }
+    buffer.truncate(len);
+    buffer
 }
 
 /// An odd last byte is left out.
@@ -22,19 +31,19 @@ pub fn split_units(bytes: &[u8], big_endian: bool) -> Buffer<u16> {
 }
 
 /// The bytes of `letters`, with `spare` more behind them.
-pub fn join_units(letters: &[u16], big_endian: bool, spare: usize) -> Buffer<u8> {
-    let mut bytes = Buffer::zeroed(2 * letters.len() + spare);
-    for (pair, letter) in bytes.as_chunks_mut().0.iter_mut().zip(letters) {
-        *pair = if big_endian {
-            letter.to_be_bytes()
+pub fn join_units(mut letters: Buffer<u16>, big_endian: bool, spare: usize) -> Buffer<u8> {
+    for letter in letters.iter_mut() {
+        *letter = if big_endian {
+            letter.to_be()
         } else {
-            letter.to_le_bytes()
+            letter.to_le()
         };
     }
-    bytes
+    let len = 2 * letters.len() + spare;
+    letters.reshaped(len)
 }
 
-fn mapped<A: Copy, B: bytemuck::Pod>(values: &[A], map: impl Fn(A) -> B) -> Buffer<B> {
+fn mapped<A: Copy>(values: &[A], map: impl Fn(A) -> u16) -> Buffer<u16> {
     let mut buffer = Buffer::zeroed(values.len());
     for (mapped, &value) in buffer.iter_mut().zip(values) {
         *mapped = map(value);

@@ -175,6 +175,8 @@ fn put_ranged((halves, coder): &mut (Halves, RangeEncoder), index: usize, group:
     coder.encode(rank - start, 1, size);
 }
 
+const OUTSIDE: &str = "a rank lies outside the alphabet";
+
 pub struct PositionReader<'a> {
     raw: BitReader<'a>,
     ranged: Option<Box<(Halves, RangeDecoder<'a>)>>,
@@ -195,13 +197,53 @@ impl<'a> PositionReader<'a> {
         })
     }
 
+    /// The next rank in each of the groups at `indices`, whose ranks fit 16 bits.
+    #[inline(always)]
+    pub fn fill(
+        &mut self,
+        groups: &[Group],
+        indices: &[u8],
+        ranks: &mut [u16],
+    ) -> Result<(), Corrupt> {
+        let mut done = 0;
+        if self.ranged.is_none() {
+            // Three positions fit one look at the bits. Only the last group can be overshot.
+            let (mut raw, mut highest) = (self.raw, 0);
+            for (ranks, indices) in ranks
+                .as_chunks_mut::<3>()
+                .0
+                .iter_mut()
+                .zip(indices.as_chunks::<3>().0)
+            {
+                let mut bits = raw.peek();
+                for (rank, &index) in ranks.iter_mut().zip(indices) {
+                    let Group { start, width, .. } = groups[usize::from(index)];
+                    let found = start + (bits & ((1 << width) - 1)) as u32;
+                    (*rank, highest, bits) = (found as u16, highest.max(found), bits >> width);
+                    raw.skip(width);
+                }
+            }
+            ensure(
+                groups
+                    .last()
+                    .is_some_and(|last| highest < last.start + last.size),
+                OUTSIDE,
+            )?;
+            (self.raw, done) = (raw, ranks.len() / 3 * 3);
+        }
+        for (rank, &index) in ranks.iter_mut().zip(indices).skip(done) {
+            *rank = self.rank(index.into(), groups[usize::from(index)])? as u16;
+        }
+        Ok(())
+    }
+
     /// The next rank, which lies in `group`, the group at `index`.
     #[inline(always)]
     pub fn rank(&mut self, index: usize, group: Group) -> Result<u32, Corrupt> {
         match &mut self.ranged {
             None => {
                 let position = self.raw.take(group.width);
-                ensure(position < group.size, "a rank lies outside the alphabet")?;
+                ensure(position < group.size, OUTSIDE)?;
                 Ok(group.start + position)
             }
             Some(ranged) => Ok(take_ranged(ranged, index, group)),

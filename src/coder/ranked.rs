@@ -52,13 +52,8 @@ pub fn decode(
         rows.resize(CHUNK.min(letters.len() - start), [0]);
         code.decode(input, &mut rows)?;
         let letters = &mut letters[..start + rows.len()];
-        with_simd!(_ => {
-            let (mut positions, list) = (PositionReader::new(input, groups)?, &groups.list[..]);
-            for (rank, &[group]) in letters[start..].iter_mut().zip(&rows) {
-                *rank = positions.rank(group.into(), list[usize::from(group)])? as u16;
-            }
-            Ok::<_, Corrupt>(())
-        })?;
+        let mut positions = PositionReader::new(input, groups)?;
+        with_simd!(_ => positions.fill(&groups.list, rows.as_flattened(), &mut letters[start..]))?;
         ranks_to_letters(&mut tables, letters, start, window);
     }
     Ok(())
@@ -68,7 +63,19 @@ pub fn decode(
 fn ranks_to_letters(tables: &mut AlphabetTables, letters: &mut [u16], start: usize, window: usize) {
     const AHEAD: usize = 8;
     let mut alphabet = tables.alphabet();
-    for at in start..letters.len() {
+    let mut at = start;
+    // Most letters come before the window is full, and have a loop without the test for that.
+    while let Some(ranks) = letters[at..]
+        .first_chunk_mut::<{ 2 * AHEAD + 1 }>()
+        .filter(|_| at < window)
+    {
+        alphabet.prefetch(ranks[AHEAD].into(), ranks[2 * AHEAD].into());
+        let letter = alphabet.letter(ranks[0].into());
+        ranks[0] = letter as u16;
+        alphabet.increment(letter);
+        at += 1;
+    }
+    for at in at..letters.len() {
         if let Some(ranks) = letters[at..].first_chunk::<{ 2 * AHEAD + 1 }>() {
             alphabet.prefetch(ranks[AHEAD].into(), ranks[2 * AHEAD].into());
         }

@@ -17,13 +17,13 @@ pub fn encode(letters: &[u16], size: usize, settings: &Settings, out: &mut Vec<u
 
 pub fn decode(
     input: &mut Input,
-    len: usize,
+    letters: Buffer<u16>,
     size: usize,
     coding: &Coding,
 ) -> Result<Buffer<u16>, Corrupt> {
     repeated::decode(
         input,
-        len,
+        letters,
         |input, literals| huffman::decode(input, size, coding.delta, literals),
         decode_repeats,
     )

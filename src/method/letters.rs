@@ -16,19 +16,19 @@ pub fn encode(letters: &[u16], size: usize, settings: &Settings, out: &mut Vec<u
     }
 }
 
-/// `len` letters, each below `size`. Both numbers are above 0.
+/// Fills `letters`, of which there is at least one, with letters below `size`.
 pub fn decode(
     method: Method,
     input: &mut Input,
-    len: usize,
+    letters: Buffer<u16>,
     size: usize,
     coding: &Coding,
 ) -> Result<Buffer<u16>, Corrupt> {
     match method {
         Method::Stored => unreachable!("a stored block has no letters"),
-        Method::Plain => plain::decode(input, len, size, coding),
-        Method::Huffman => huffman::decode(input, len, size, coding),
-        Method::Stream => stream::decode(input, len, size, coding),
-        Method::Sort | Method::Mix => sort::decode(method, input, len, size, coding),
+        Method::Plain => plain::decode(input, letters, size, coding),
+        Method::Huffman => huffman::decode(input, letters, size, coding),
+        Method::Stream => stream::decode(input, letters, size, coding),
+        Method::Sort | Method::Mix => sort::decode(method, input, letters, size, coding),
     }
 }

@@ -13,7 +13,7 @@ pub fn encoder_memory(method: Method, block_len: usize) -> usize {
 pub fn decoder_memory(method: Method, block_len: usize) -> usize {
     match method {
         Method::Stored => 0,
-        Method::Plain | Method::Huffman | Method::Stream => 2 * block_len + (14 << 20),
+        Method::Plain | Method::Huffman | Method::Stream => 3 * block_len + (14 << 20),
         Method::Sort | Method::Mix => 8 * block_len + (16 << 20),
     }
 }

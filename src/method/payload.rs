@@ -15,6 +15,9 @@ const UNITS_LE: u8 = 1;
 const UNITS_BE: u8 = 2;
 const FIRST_DICTIONARY: u8 = 3;
 
+/// The bytes behind the letters that the stages copy into. With less they would move the letters.
+const OVERSHOOT: usize = 64;
+
 pub fn encode(bytes: &[u8], content: Content, settings: &Settings) -> Vec<u8> {
     let (meaning, letters) = split(bytes, content, settings);
     let (alphabet, width) = match meaning {
@@ -65,12 +68,14 @@ pub fn decode(
         None => (len / width, 1 << (8 * width)),
     };
     ensure(count > 0, "a block has no letters")?;
-    let letters = letters::decode(method, &mut input, count, size, coding)?;
+    // The bytes take the letters' place, since fresh memory costs as much as the join itself.
+    let letters = Buffer::with_room(count, len.max(2 * count) + OVERSHOOT);
+    let letters = letters::decode(method, &mut input, letters, size, coding)?;
     input.finish()?;
     let mut bytes = match &strings {
-        Some(strings) => strings.join(&letters, len - odd.len(), odd.len())?,
-        None if alphabet == BYTES => units::join_bytes(&letters),
-        None => units::join_units(&letters, alphabet == UNITS_BE, odd.len()),
+        Some(strings) => strings.join(letters, len - odd.len(), odd.len())?,
+        None if alphabet == BYTES => units::join_bytes(letters),
+        None => units::join_units(letters, alphabet == UNITS_BE, odd.len()),
     };
     bytes[len - odd.len()..].copy_from_slice(odd);
     Ok(bytes)
@@ -105,6 +110,12 @@ fn decode_dictionary(
     // A byte of text adds at most one symbol as a character and two as part of a word.
     let count = input.number(MOST_SYMBOLS.min(3 * len), TOO_LARGE)?;
     ensure(count > 0, "the dictionary is empty")?;
-    let symbols = letters::decode(method, input, count, symbol_count(units.len()), coding)?;
+    let symbols = letters::decode(
+        method,
+        input,
+        Buffer::with_room(count, 2 * count + OVERSHOOT),
+        symbol_count(units.len()),
+        coding,
+    )?;
     Strings::read(&units, &symbols, encoding)
 }

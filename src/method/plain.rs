@@ -20,11 +20,10 @@ pub fn encode(letters: &[u16], size: usize, coding: &Coding, out: &mut Vec<u8>) 
 
 pub fn decode(
     input: &mut Input,
-    len: usize,
+    mut letters: Buffer<u16>,
     size: usize,
     coding: &Coding,
 ) -> Result<Buffer<u16>, Corrupt> {
-    let mut letters = Buffer::zeroed(len);
     arithmetic::decode(
         input,
         &groups(size, coding),

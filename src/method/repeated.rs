@@ -40,16 +40,17 @@ pub fn encode(
 
 pub fn decode(
     input: &mut Input,
-    len: usize,
+    letters: Buffer<u16>,
     decode_literals: impl FnOnce(&mut Input, &mut [u16]) -> Result<(), Corrupt>,
     mut decode_repeats: impl FnMut(&mut Input, &mut Repeats) -> Result<(), Corrupt>,
 ) -> Result<Buffer<u16>, Corrupt> {
+    let len = letters.len();
     let literals = input.number(len, "a block has more literals than letters")?;
     let count = input.number(
         (len - literals) / LEAST_LEN,
         "a block has more repeats than fit in it",
     )?;
-    let mut expander = Expander::new(len, literals);
+    let mut expander = Expander::new(letters, literals);
     decode_literals(input, expander.literals())?;
     let mut chunk = Repeats::default();
     for done in (0..count).step_by(CHUNK) {

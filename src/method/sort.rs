@@ -59,7 +59,7 @@ pub fn encode(letters: &[u16], size: usize, settings: &Settings, out: &mut Vec<u
 pub fn decode(
     method: Method,
     input: &mut Input,
-    len: usize,
+    letters: Buffer<u16>,
     size: usize,
     coding: &Coding,
 ) -> Result<Buffer<u16>, Corrupt> {
@@ -71,7 +71,7 @@ pub fn decode(
             _ => Err(Corrupt("the literals are in an unknown order")),
         }
     };
-    repeated::decode(input, len, decode_literals, decode_repeats)
+    repeated::decode(input, letters, decode_literals, decode_repeats)
 }
 
 /// Whether `letters` are bytes that are all equally common, as in compressed data. Sorting those is
@@ -132,7 +132,7 @@ mod tests {
         let decoded = decode(
             settings.method,
             &mut Input(&code),
-            letters.len(),
+            Buffer::zeroed(letters.len()),
             size,
             &CODING,
         );
@@ -161,7 +161,13 @@ mod tests {
                 let mut damaged = code.clone();
                 damaged[bit / 8] ^= 1 << (bit % 8);
                 let method = Method::of_level(level);
-                if let Ok(decoded) = decode(method, &mut Input(&damaged), 600, 40, &CODING) {
+                if let Ok(decoded) = decode(
+                    method,
+                    &mut Input(&damaged),
+                    Buffer::zeroed(600),
+                    40,
+                    &CODING,
+                ) {
                     assert!(decoded.len() == 600 && decoded.iter().all(|&letter| letter < 40));
                 }
             }

@@ -25,7 +25,7 @@ pub fn encode(letters: &[u16], size: usize, settings: &Settings, out: &mut Vec<u
 
 pub fn decode(
     input: &mut Input,
-    len: usize,
+    letters: Buffer<u16>,
     size: usize,
     coding: &Coding,
 ) -> Result<Buffer<u16>, Corrupt> {
@@ -33,7 +33,7 @@ pub fn decode(
     let mut integers = IntegerCode::new();
     repeated::decode(
         input,
-        len,
+        letters,
         |input, literals| ranked::decode(input, &groups, coding.window as usize, literals),
         |input, columns| integers.decode(input, columns),
     )

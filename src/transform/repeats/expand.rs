@@ -19,10 +19,11 @@ pub struct Expander {
 }
 
 impl Expander {
-    /// `literals` is at most `len`.
-    pub fn new(len: usize, literals: usize) -> Self {
+    /// Fills `letters`, of which `literals` are literals.
+    pub fn new(letters: Buffer<u16>, literals: usize) -> Self {
+        let len = letters.len();
         Self {
-            letters: Buffer::zeroed(len + 2 * STEP),
+            letters: letters.reshaped(len + 2 * STEP),
             len,
             written: 0,
             read: len + STEP - literals,

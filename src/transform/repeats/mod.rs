@@ -66,11 +66,12 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::buffer::Buffer;
     use crate::coder::Corrupt;
     use crate::testing::{Random, seeded};
 
     fn expand(literals: &[u16], chunks: &[Repeats], len: usize) -> Result<Vec<u16>, Corrupt> {
-        let mut expander = Expander::new(len, literals.len());
+        let mut expander = Expander::new(Buffer::zeroed(len), literals.len());
         expander.literals().copy_from_slice(literals);
         for chunk in chunks {
             expander.expand(chunk)?;

@@ -124,7 +124,7 @@ mod tests {
     fn literal_count(letters: &[u16]) -> usize {
         let mut chunks = Vec::new();
         let literals = remove_long_repeats(letters, &mut |chunk| chunks.push(chunk.clone()));
-        let mut expander = Expander::new(letters.len(), literals.len());
+        let mut expander = Expander::new(Buffer::zeroed(letters.len()), literals.len());
         expander.literals().copy_from_slice(&literals);
         chunks
             .iter()
