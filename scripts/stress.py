@@ -22,7 +22,8 @@ def run(*commands: Command) -> float:
     """The seconds that the commands take, side by side."""
     start = time.perf_counter()
     children = [subprocess.Popen(command, stdout=subprocess.DEVNULL) for command in commands]
-    if any([child.wait() for child in children]):
+    statuses = [child.wait() for child in children]
+    if any(statuses):
         sys.exit(f"failed: {commands}")
     return time.perf_counter() - start
 
