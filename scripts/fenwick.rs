@@ -4,10 +4,10 @@
 //! `cargo bench --bench fenwick [-- FILE]` prints a table for generated letters, and for the
 //! 16-bit units of FILE.
 
-#[path = "../src/coder/range.rs"]
+#[path = "../src/bits/range.rs"]
 mod range;
-#[path = "../src/coder/spool.rs"]
-mod spool;
+#[path = "../src/bits/unaligned.rs"]
+mod unaligned;
 
 use std::hint::select_unpredictable;
 use std::time::Instant;

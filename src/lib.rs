@@ -16,22 +16,20 @@
 //! | code symbols of your own | [`coder`] |
 
 mod alphabet;
-mod buffer;
+mod archive;
+mod bits;
 pub mod coder;
 mod format;
+mod machine;
 mod method;
-mod simd;
-mod stream;
+mod model;
 #[cfg(test)]
 mod testing;
 mod transform;
 
+pub use archive::*;
 pub use format::MAGIC;
 pub use method::{Alphabet, Method, Survey};
-pub use stream::{
-    Decoder, Encoder, Error, Listing, Loss, Options, Parameters, Pipeline, Totals, compress,
-    decompress, list, survey,
-};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

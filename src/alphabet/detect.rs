@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::Encoding;
-use crate::coder::cost::{BIT, total_cost};
+use crate::bits::cost::{BIT, total_cost};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Content {

@@ -2,7 +2,7 @@
 //!
 //! A token is a run of letters, one or two digits, or a character of a script without spaces,
 //! each with one space before it; or a run of other characters. Whole numbers would flood the
-//! dictionary.
+//! word list.
 
 use fearless_simd::Simd;
 
@@ -174,7 +174,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::simd::{for_each_tier, with_simd};
+    use crate::machine::simd::{for_each_tier, with_simd};
     use crate::testing::{Random, seeded};
 
     fn tokens(text: &[u8], encoding: Encoding) -> Vec<&[u8]> {

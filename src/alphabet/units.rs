@@ -1,6 +1,6 @@
-//! The alphabets that need no dictionary: bytes and 16-bit units.
+//! The alphabets that need no word list: bytes and 16-bit units.
 
-use crate::buffer::Buffer;
+use crate::machine::buffer::Buffer;
 
 pub fn split_bytes(bytes: &[u8]) -> Buffer<u16> {
     mapped(bytes, u16::from)

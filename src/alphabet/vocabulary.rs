@@ -5,9 +5,9 @@ use fearless_simd::{u8x32, u32x16};
 
 use super::Encoding;
 use super::tokens::{BATCH, TOKEN_LIMIT, Tokens};
-use crate::buffer::Buffer;
-use crate::coder::spool::padded;
-use crate::simd::{prefetch, with_simd};
+use crate::bits::unaligned::padded;
+use crate::machine::buffer::Buffer;
+use crate::machine::simd::{prefetch, with_simd};
 
 /// A token's bytes, then zeros, and its length last: one vector to hash and to compare.
 pub type Key = [u8; 32];

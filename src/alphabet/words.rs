@@ -3,11 +3,11 @@
 use std::cmp::Reverse;
 
 use super::Encoding;
-use super::dictionary::{Builder, Dictionary, MOST_ENTRIES};
-use super::order::{Characters, sort_tokens};
+use super::characters::{Characters, sort_tokens};
 use super::vocabulary::{LATE, Numbered, UNLISTED, Vocabulary};
-use crate::buffer::Buffer;
-use crate::coder::cost::total_cost;
+use super::word_list::{Builder, MOST_ENTRIES, WordList};
+use crate::bits::cost::total_cost;
+use crate::machine::buffer::Buffer;
 
 /// A text whose tokens have been found and counted.
 pub struct Census {
@@ -50,9 +50,9 @@ impl Census {
         as_words * 20 < as_characters * 19
     }
 
-    /// Writes the text in the entries of a dictionary, which holds all its characters and the
+    /// Writes the text in the entries of a word list, which holds all its characters and the
     /// words that occur `least_count` times. `None` if the characters alone are too many.
-    pub fn split(self, least_count: u32) -> Option<(Dictionary, Buffer<u16>)> {
+    pub fn split(self, least_count: u32) -> Option<(WordList, Buffer<u16>)> {
         let Self {
             encoding,
             text_len,
@@ -62,9 +62,9 @@ impl Census {
         } = self;
         let room = MOST_ENTRIES.checked_sub(characters.units.len())?;
         let is_word = choose_words(&counts, &characters, least_count, room);
-        let (dictionary, recipes) = enter_tokens(&characters, &is_word);
+        let (word_list, recipes) = enter_tokens(&characters, &is_word);
         Some((
-            dictionary,
+            word_list,
             write(&numbered, &recipes, &characters, encoding, text_len),
         ))
     }
@@ -105,7 +105,7 @@ const SPELT: u32 = 1 << 16;
 
 /// Goes through the tokens in alphabetical order. A word gets an entry; any other token is spelt
 /// as the longest entry that it starts with, and then characters.
-fn enter_tokens(characters: &Characters, is_word: &[bool]) -> (Dictionary, Recipes) {
+fn enter_tokens(characters: &Characters, is_word: &[bool]) -> (WordList, Recipes) {
     let mut builder = Builder::new(characters.units.clone());
     let mut of_token = vec![u32::MAX; is_word.len()];
     let mut spelt = Vec::new();
@@ -125,9 +125,9 @@ fn enter_tokens(characters: &Characters, is_word: &[bool]) -> (Dictionary, Recip
             }
         };
     }
-    let (dictionary, letter_of_character) = builder.finish();
+    let (word_list, letter_of_character) = builder.finish();
     (
-        dictionary,
+        word_list,
         Recipes {
             of_token,
             spelt,

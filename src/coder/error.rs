@@ -1,5 +1,7 @@
 //! What the coders refuse.
 
+use crate::bits::Corrupt;
+
 /// Why a coder refused its parameters or its input.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -15,17 +17,8 @@ pub enum CodeError {
     Corrupt(&'static str),
 }
 
-/// Coded bytes break the rule that the text names.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Corrupt(pub &'static str);
-
 impl From<Corrupt> for CodeError {
     fn from(Corrupt(cause): Corrupt) -> Self {
         Self::Corrupt(cause)
     }
-}
-
-#[inline(always)]
-pub fn ensure(holds: bool, cause: &'static str) -> Result<(), Corrupt> {
-    if holds { Ok(()) } else { Err(Corrupt(cause)) }
 }

@@ -4,7 +4,7 @@
 //! and a value's group can be read off its top bits. Small values are often not in falling order,
 //! so the first few stand alone.
 
-use super::groups::Group;
+use super::group_table::Group;
 
 const SINGLES: u32 = 16;
 /// Every coded integer lies below this.
@@ -51,7 +51,7 @@ mod tests {
     fn the_groups_are_those_of_theorem_3() {
         let delta = Delta::new(0.27).unwrap();
         let theorem = Grouping::unbounded(1 << 24, delta, GroupSizes::PowersOfTwo).unwrap();
-        let theorem = crate::coder::groups::cut(&theorem);
+        let theorem = crate::coder::group_table::cut(&theorem);
         let from_singles = theorem
             .iter()
             .position(|group| group.start == SINGLES)

@@ -1,31 +1,29 @@
 //! The grouped codes of Ryabko, Astola and Egiazarian's *Fast Codes for Large Alphabets*.
 
-pub(crate) mod arithmetic;
-pub(crate) mod bits;
-mod codes;
-pub(crate) mod cost;
-mod cumulative;
+// In the paper's order. Section 2: groups, and what they lose.
 mod delta;
-mod error;
+pub(crate) mod group_table;
 mod grouping;
-pub(crate) mod groups;
-pub(crate) mod huffman;
 pub(crate) mod integers;
-pub(crate) mod letter;
-pub(crate) mod ordered;
 pub(crate) mod positions;
-mod prefix;
-pub(crate) mod range;
-pub(crate) mod ranked;
-pub(crate) mod sorted;
-pub(crate) mod spool;
-mod tallied;
-pub(crate) mod wire;
 
-pub(crate) use codes::WINDOWS;
-pub use codes::{ArithmeticCode, HuffmanCode};
+// Section 2, at its end: the code for known statistics.
+pub(crate) mod huffman;
+
+// Section 3: the adaptive code.
+pub(crate) mod arithmetic;
+
+// Section 4: the order of the letters.
+pub(crate) mod ordered_alphabet;
+
+// The two codes for a caller's own letters.
+mod error;
+pub(crate) mod letter;
+mod public;
+
 pub use delta::{Delta, GroupSizes};
 pub use error::CodeError;
-pub(crate) use error::{Corrupt, ensure};
 pub use grouping::Grouping;
 pub use letter::Letter;
+pub(crate) use public::WINDOWS;
+pub use public::{ArithmeticCode, HuffmanCode};

@@ -1,54 +1,19 @@
 //! The second half of a grouped code: a letter's position inside its group.
 //!
-//! Models with contexts work best over few groups. So they always code the [`coarse_groups`], and
-//! a smaller δ refines those here: each halving of the groups halves the worst loss, and the
-//! encoder halves only while that shortens the output.
+//! The paper codes it flat. A group can also be halved a few times first, each half with a weight
+//! of its own, which is how a coarse grouping is made finer.
 
-use super::bits::{BitReader, BitWriter};
-use super::groups::{Group, Groups};
-use super::range::{RangeDecoder, RangeEncoder};
-use super::wire::{Input, put_number};
-use super::{Corrupt, Delta, GroupSizes, Grouping, Letter, ensure};
-use crate::simd::with_simd;
+use super::group_table::{Group, GroupTable};
+use super::{GroupSizes, Letter};
+use crate::bits::range::{RangeDecoder, RangeEncoder};
+use crate::bits::raw::{BitReader, BitWriter};
+use crate::bits::sections::{Input, put_number};
+use crate::bits::{Corrupt, ensure};
 
 /// Enough to take the default δ below the smallest.
-const MOST_HALVINGS: u32 = 8;
+pub const MOST_HALVINGS: u32 = 8;
 /// A section's length and its number of halvings share one number.
 const HALVING_BITS: u32 = 4;
-
-/// The groups for `delta`, but no finer than the default's: fewer than 64 for 65,536 letters.
-pub fn coarse_groups(letters: usize, delta: Delta, kind: GroupSizes) -> Groups {
-    Groups::new(&Grouping::fewest_unchecked(
-        letters as u32,
-        delta.max(Delta::DEFAULT),
-        kind,
-    ))
-}
-
-/// Appends the positions of `ranks` in the [`coarse_groups`] for `delta`.
-pub fn encode(ranks: &[u16], groups: &Groups, delta: Delta, out: &mut Vec<u8>) {
-    let attempt = |halvings| {
-        let mut writer = PositionWriter::halved(groups, halvings);
-        let mut indices = [0; 512];
-        with_simd!(_ => for ranks in ranks.chunks(indices.len()) {
-            writer.put_all(groups, ranks, &mut indices);
-        });
-        let mut section = Vec::new();
-        writer.finish(&mut section);
-        section
-    };
-    let mut best = attempt(0);
-    let needed =
-        |halvings: &u32| Delta::DEFAULT.millionths() >> (halvings - 1) > delta.millionths();
-    for halvings in (1..=MOST_HALVINGS).take_while(needed) {
-        let finer = attempt(halvings);
-        if finer.len() >= best.len() {
-            break;
-        }
-        best = finer;
-    }
-    out.extend_from_slice(&best);
-}
 
 /// How often each half of each part of each group has occurred.
 struct Halves {
@@ -63,7 +28,7 @@ impl Halves {
     const MOST_WEIGHT: u32 = 1 << 14;
 
     /// `None` where positions are raw bits.
-    fn new(groups: &Groups, halvings: u32) -> Option<Self> {
+    fn new(groups: &GroupTable, halvings: u32) -> Option<Self> {
         (halvings > 0 || groups.kind == GroupSizes::Any).then(|| Self {
             halvings,
             weights: vec![[Self::FIRST_WEIGHT; 2]; groups.list.len() << halvings],
@@ -119,12 +84,12 @@ pub struct PositionWriter {
 impl PositionWriter {
     /// Flat positions, as the paper has them.
     #[inline(always)]
-    pub fn new(groups: &Groups) -> Self {
+    pub fn new(groups: &GroupTable) -> Self {
         Self::halved(groups, 0)
     }
 
     #[inline(always)]
-    fn halved(groups: &Groups, halvings: u32) -> Self {
+    pub fn halved(groups: &GroupTable, halvings: u32) -> Self {
         let ranged =
             Halves::new(groups, halvings).map(|halves| Box::new((halves, RangeEncoder::default())));
         Self {
@@ -135,7 +100,7 @@ impl PositionWriter {
 
     /// Takes the positions of `ranks`, and tells the index of each one's group.
     #[inline(always)]
-    pub fn put_all<R: Letter>(&mut self, groups: &Groups, ranks: &[R], indices: &mut [u16]) {
+    pub fn put_all<R: Letter>(&mut self, groups: &GroupTable, ranks: &[R], indices: &mut [u16]) {
         let (list, of_rank) = (&groups.list[..], &groups.of_rank[..]);
         let indices = &mut indices[..ranks.len()];
         let mut locate = |at: usize| {
@@ -184,7 +149,7 @@ pub struct PositionReader<'a> {
 
 impl<'a> PositionReader<'a> {
     #[inline(always)]
-    pub fn new(input: &mut Input<'a>, groups: &Groups) -> Result<Self, Corrupt> {
+    pub fn new(input: &mut Input<'a>, groups: &GroupTable) -> Result<Self, Corrupt> {
         let packed = input.number(usize::MAX, "the positions have no valid length")?;
         let halvings = (packed % (1 << HALVING_BITS)) as u32;
         ensure(halvings <= MOST_HALVINGS, "the groups are halved too often")?;
@@ -262,36 +227,4 @@ fn take_ranged((halves, coder): &mut (Halves, RangeDecoder), index: usize, group
     let position = coder.target(size);
     coder.consume(position, 1);
     start + position
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::testing::Random;
-
-    fn round_trip(ranks: &[u16], delta: f64, kind: GroupSizes) -> usize {
-        let delta = Delta::new(delta).unwrap();
-        let groups = coarse_groups(5000, delta, kind);
-        let mut bytes = Vec::new();
-        encode(ranks, &groups, delta, &mut bytes);
-        let mut reader = PositionReader::new(&mut Input(&bytes), &groups).unwrap();
-        for &rank in ranks {
-            let index = usize::from(groups.of_rank[usize::from(rank)]);
-            assert_eq!(reader.rank(index, groups.list[index]), Ok(rank.into()));
-        }
-        bytes.len()
-    }
-
-    #[test]
-    fn a_smaller_delta_is_never_larger_and_gains_where_groups_are_uneven() {
-        let mut random = Random(1);
-        let even: Vec<u16> = (0..20_000).map(|_| random.below(5000) as u16).collect();
-        let uneven: Vec<u16> = (0..20_000).map(|_| 3000 + random.below(3) as u16).collect();
-        for kind in [GroupSizes::PowersOfTwo, GroupSizes::Any] {
-            let sizes =
-                |ranks| [0.16, 0.1, 0.01, 0.001].map(|delta| round_trip(ranks, delta, kind));
-            assert!(sizes(&even).is_sorted_by(|a, b| a >= b));
-            assert!(sizes(&uneven).is_sorted_by(|a, b| a > b));
-        }
-    }
 }

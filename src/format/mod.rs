@@ -2,13 +2,13 @@
 //!
 //! This layer turns fields into bytes and back. It does no input or output.
 
+mod block;
 mod fields;
 mod header;
-mod payload;
 mod record;
 
+pub use block::{decode_block, encode_blocks};
 pub use header::{MAGIC, foreign_format, parse_header, write_header};
-pub use payload::{decode_block, encode_blocks};
 pub use record::{BlockHeader, MARKER, Position, Record};
 
 /// Why some bytes are not the header or record that was expected.

@@ -1,9 +1,10 @@
 //! `huffman`: repeats, then the grouped Huffman code.
 
 use super::{Coding, Settings, repeated};
-use crate::buffer::Buffer;
-use crate::coder::wire::Input;
-use crate::coder::{Corrupt, huffman};
+use crate::bits::Corrupt;
+use crate::bits::sections::Input;
+use crate::coder::huffman;
+use crate::machine::buffer::Buffer;
 use crate::transform::repeats::Repeats;
 
 pub fn encode(letters: &[u16], size: usize, settings: &Settings, out: &mut Vec<u8>) {

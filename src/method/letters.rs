@@ -1,9 +1,9 @@
 //! From a method to its code for a sequence of letters.
 
 use super::{Coding, Method, Settings, huffman, plain, sort, stream};
-use crate::buffer::Buffer;
-use crate::coder::Corrupt;
-use crate::coder::wire::Input;
+use crate::bits::Corrupt;
+use crate::bits::sections::Input;
+use crate::machine::buffer::Buffer;
 
 /// Appends the code of at least one letter, from an alphabet of `size`.
 pub fn encode(letters: &[u16], size: usize, settings: &Settings, out: &mut Vec<u8>) {

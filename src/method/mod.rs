@@ -16,8 +16,8 @@ pub use settings::*;
 pub use split::{Survey, survey};
 
 use crate::alphabet::detect::{self, Content};
-use crate::buffer::Buffer;
-use crate::coder::{Corrupt, ensure};
+use crate::bits::{Refusal, ensure};
+use crate::machine::buffer::Buffer;
 use crate::transform::repeats;
 
 /// One block of an input.
@@ -61,7 +61,7 @@ pub fn decode(
     coding: &Coding,
     payload: &[u8],
     len: usize,
-) -> Result<Buffer<u8>, Corrupt> {
+) -> Result<Buffer<u8>, Refusal> {
     if method != Method::Stored {
         return payload::decode(method, coding, payload, len);
     }

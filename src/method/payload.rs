@@ -1,19 +1,20 @@
-//! The payload of a coded block: its alphabet, its dictionary if it has one, and its letters.
+//! The payload of a coded block: its alphabet, its word list if it has one, and its letters.
 
 use super::split::{Meaning, split};
 use super::{Coding, Method, Settings, letters};
 use crate::alphabet::detect::Content;
-use crate::alphabet::dictionary::{Dictionary, MOST_ENTRIES, MOST_SYMBOLS, Strings, symbol_count};
+use crate::alphabet::word_list::{MOST_ENTRIES, MOST_SYMBOLS, Strings, WordList, symbol_count};
 use crate::alphabet::{Encoding, units};
-use crate::buffer::Buffer;
-use crate::coder::wire::{Input, put_number};
-use crate::coder::{Corrupt, ensure, huffman};
+use crate::bits::sections::{Input, put_number};
+use crate::bits::{Corrupt, Refusal, ensure};
+use crate::coder::huffman;
+use crate::machine::buffer::Buffer;
 
-// The first byte names the alphabet. Dictionaries follow in the order of `Encoding::ALL`.
+// The first byte names the alphabet. Word lists follow in the order of `Encoding::ALL`.
 const BYTES: u8 = 0;
 const UNITS_LE: u8 = 1;
 const UNITS_BE: u8 = 2;
-const FIRST_DICTIONARY: u8 = 3;
+const FIRST_WORD_LIST: u8 = 3;
 
 /// The bytes behind the letters that the stages copy into. With less they would move the letters.
 const OVERSHOOT: usize = 64;
@@ -23,7 +24,7 @@ pub fn encode(bytes: &[u8], content: Content, settings: &Settings) -> Vec<u8> {
     let (alphabet, width) = match meaning {
         Meaning::Bytes => (BYTES, 1),
         Meaning::Units { big_endian } => (if big_endian { UNITS_BE } else { UNITS_LE }, 2),
-        Meaning::Entries(encoding, _) => (FIRST_DICTIONARY + encoding as u8, encoding.width()),
+        Meaning::Entries(encoding, _) => (FIRST_WORD_LIST + encoding as u8, encoding.width()),
     };
     let settings = &Settings {
         alphabet: meaning.alphabet(),
@@ -31,8 +32,8 @@ pub fn encode(bytes: &[u8], content: Content, settings: &Settings) -> Vec<u8> {
     };
     let mut out = vec![alphabet];
     out.extend_from_slice(&bytes[bytes.len() - bytes.len() % width..]);
-    if let Meaning::Entries(_, dictionary) = &meaning {
-        encode_dictionary(dictionary, settings, &mut out);
+    if let Meaning::Entries(_, word_list) = &meaning {
+        encode_word_list(word_list, settings, &mut out);
         put_number(&mut out, letters.len());
     }
     letters::encode(&letters, meaning.size(), settings, &mut out);
@@ -44,21 +45,21 @@ pub fn decode(
     coding: &Coding,
     payload: &[u8],
     len: usize,
-) -> Result<Buffer<u8>, Corrupt> {
+) -> Result<Buffer<u8>, Refusal> {
     let mut input = Input(payload);
     let alphabet = input.byte()?;
-    let encoding = match alphabet.checked_sub(FIRST_DICTIONARY) {
+    let encoding = match alphabet.checked_sub(FIRST_WORD_LIST) {
         Some(index) => Some(
             *Encoding::ALL
                 .get(usize::from(index))
-                .ok_or(Corrupt("the block's alphabet is unknown"))?,
+                .ok_or(Refusal::Unknown("alphabet", alphabet))?,
         ),
         None => None,
     };
     let width = encoding.map_or(if alphabet == BYTES { 1 } else { 2 }, Encoding::width);
     let odd = input.bytes(len % width)?;
     let strings = encoding
-        .map(|encoding| decode_dictionary(method, &mut input, encoding, len, coding))
+        .map(|encoding| decode_word_list(method, &mut input, encoding, len, coding))
         .transpose()?;
     let (count, size) = match &strings {
         Some(strings) => (
@@ -81,24 +82,24 @@ pub fn decode(
     Ok(bytes)
 }
 
-fn encode_dictionary(dictionary: &Dictionary, settings: &Settings, out: &mut Vec<u8>) {
+fn encode_word_list(word_list: &WordList, settings: &Settings, out: &mut Vec<u8>) {
     let mut next = 0;
     let gap = |&unit: &u16| u32::from(unit) - std::mem::replace(&mut next, u32::from(unit) + 1);
-    let gaps: Vec<u32> = dictionary.units.iter().map(gap).collect();
+    let gaps: Vec<u32> = word_list.units.iter().map(gap).collect();
     put_number(out, gaps.len());
     huffman::encode_integers(&gaps, out);
-    put_number(out, dictionary.symbols.len());
-    letters::encode(&dictionary.symbols, symbol_count(gaps.len()), settings, out);
+    put_number(out, word_list.symbols.len());
+    letters::encode(&word_list.symbols, symbol_count(gaps.len()), settings, out);
 }
 
-fn decode_dictionary(
+fn decode_word_list(
     method: Method,
     input: &mut Input,
     encoding: Encoding,
     len: usize,
     coding: &Coding,
 ) -> Result<Strings, Corrupt> {
-    const TOO_LARGE: &str = "the dictionary is too large for its block";
+    const TOO_LARGE: &str = "the word list is too large for its block";
     let mut gaps = vec![0; input.number(len.min(MOST_ENTRIES), TOO_LARGE)?];
     huffman::decode_integers(input, &mut gaps)?;
     let mut units = Vec::with_capacity(gaps.len());
@@ -109,7 +110,7 @@ fn decode_dictionary(
     }
     // A byte of text adds at most one symbol as a character and two as part of a word.
     let count = input.number(MOST_SYMBOLS.min(3 * len), TOO_LARGE)?;
-    ensure(count > 0, "the dictionary is empty")?;
+    ensure(count > 0, "the word list is empty")?;
     let symbols = letters::decode(
         method,
         input,

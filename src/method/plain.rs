@@ -1,13 +1,14 @@
 //! `plain`: the paper as written.
 
 use super::Coding;
-use crate::buffer::Buffer;
-use crate::coder::groups::Groups;
-use crate::coder::wire::Input;
-use crate::coder::{Corrupt, Grouping, arithmetic};
+use crate::bits::Corrupt;
+use crate::bits::sections::Input;
+use crate::coder::group_table::GroupTable;
+use crate::coder::{Grouping, arithmetic};
+use crate::machine::buffer::Buffer;
 
-fn groups(size: usize, coding: &Coding) -> Groups {
-    Groups::new(&Grouping::fewest_unchecked(
+fn groups(size: usize, coding: &Coding) -> GroupTable {
+    GroupTable::new(&Grouping::fewest_unchecked(
         size as u32,
         coding.delta,
         coding.group_sizes,

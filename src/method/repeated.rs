@@ -1,9 +1,9 @@
 //! The layout of every method but `plain`: the literals, then the repeats in chunks.
 
 use super::{Alphabet, Settings};
-use crate::buffer::Buffer;
-use crate::coder::Corrupt;
-use crate::coder::wire::{Input, put_number};
+use crate::bits::Corrupt;
+use crate::bits::sections::{Input, put_number};
+use crate::machine::buffer::Buffer;
 use crate::transform::repeats::{self, CHUNK, Effort, Expander, LEAST_LEN, Repeats, TakeChunk};
 
 /// The search for repeats of `huffman` and `stream`, as [`encode`] takes it.

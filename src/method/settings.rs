@@ -81,7 +81,7 @@ pub enum Alphabet {
     Utf16Le,
     /// 16-bit units, high byte first.
     Utf16Be,
-    /// Words and characters, from a dictionary that is stored with the block.
+    /// Words and characters, from a word list that is stored with the block.
     Words,
 }
 

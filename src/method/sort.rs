@@ -3,12 +3,13 @@
 
 use super::huffman::{decode_repeats, encode_repeats};
 use super::{Coding, Method, Settings, repeated};
-use crate::buffer::Buffer;
-use crate::coder::cost::{BIT, total_cost};
+use crate::bits::cost::{BIT, total_cost};
+use crate::bits::sections::{Input, put_number};
+use crate::bits::{Corrupt, ensure};
+use crate::coder::huffman;
 use crate::coder::letter::count_letters;
-use crate::coder::sorted::{self, Parameters, Prediction, used};
-use crate::coder::wire::{Input, put_number};
-use crate::coder::{Corrupt, ensure, huffman};
+use crate::machine::buffer::Buffer;
+use crate::model::sorted::{self, Parameters, Prediction, used};
 use crate::transform::sort::{remove_long_repeats, sort, unsort, walks};
 
 // The byte before the literals.

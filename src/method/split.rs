@@ -2,18 +2,18 @@
 
 use super::{Alphabet, Coding, Method, Settings, letters};
 use crate::alphabet::detect::{self, Content};
-use crate::alphabet::dictionary::Dictionary;
+use crate::alphabet::word_list::WordList;
 use crate::alphabet::words::Census;
 use crate::alphabet::{Encoding, units};
-use crate::buffer::Buffer;
 use crate::coder::letter::{count_letters, entropy};
 use crate::coder::{Delta, GroupSizes};
+use crate::machine::buffer::Buffer;
 
 /// What the letters of a block stand for.
 pub enum Meaning {
     Bytes,
     Units { big_endian: bool },
-    Entries(Encoding, Dictionary),
+    Entries(Encoding, WordList),
 }
 
 impl Meaning {
@@ -30,14 +30,14 @@ impl Meaning {
         match self {
             Self::Bytes => 1 << 8,
             Self::Units { .. } => 1 << 16,
-            Self::Entries(_, dictionary) => dictionary.entries,
+            Self::Entries(_, word_list) => word_list.entries,
         }
     }
 }
 
 type Split = (Meaning, Buffer<u16>);
 
-/// Whether a text is long enough to earn a dictionary of words back.
+/// Whether a text is long enough to earn its list of words back.
 fn is_long(bytes: &[u8], encoding: Encoding) -> bool {
     bytes.len() / encoding.width() >= 32 << 10
 }
@@ -55,7 +55,7 @@ pub fn split(bytes: &[u8], content: Content, settings: &Settings) -> Split {
         (Alphabet::Words, Content::Text(encoding)) => as_entries(bytes, encoding, settings),
         (Alphabet::Words, _) => as_entries(bytes, Encoding::SingleByte, settings),
         (Alphabet::Auto, Content::Text(encoding)) if settings.method == Method::Plain => {
-            without_dictionary(bytes, encoding)
+            without_word_list(bytes, encoding)
         }
         (Alphabet::Auto, Content::Text(encoding))
             if is_long(bytes, encoding) || has_wide_characters(bytes, encoding) =>
@@ -82,7 +82,7 @@ fn as_units(bytes: &[u8], big_endian: bool) -> Split {
     )
 }
 
-fn without_dictionary(bytes: &[u8], encoding: Encoding) -> Split {
+fn without_word_list(bytes: &[u8], encoding: Encoding) -> Split {
     match encoding.width() {
         1 => as_bytes(bytes),
         _ => as_units(bytes, encoding == Encoding::Utf16Be),
@@ -109,8 +109,8 @@ fn as_entries(bytes: &[u8], encoding: Encoding, settings: &Settings) -> Split {
             return as_bytes(bytes);
         };
     match census.split(least_count) {
-        Some((dictionary, letters)) => (Meaning::Entries(encoding, dictionary), letters),
-        None => without_dictionary(bytes, encoding),
+        Some((word_list, letters)) => (Meaning::Entries(encoding, word_list), letters),
+        None => without_word_list(bytes, encoding),
     }
 }
 

@@ -1,11 +1,11 @@
 //! `stream`: repeats, then the adaptive grouped arithmetic code.
 
 use super::{Coding, Settings, repeated};
-use crate::buffer::Buffer;
-use crate::coder::Corrupt;
-use crate::coder::positions::coarse_groups;
-use crate::coder::ranked::{self, IntegerCode};
-use crate::coder::wire::Input;
+use crate::bits::Corrupt;
+use crate::bits::sections::Input;
+use crate::machine::buffer::Buffer;
+use crate::model::ranked::{self, IntegerCode};
+use crate::model::refinement::coarse_groups;
 
 pub fn encode(letters: &[u16], size: usize, settings: &Settings, out: &mut Vec<u8>) {
     let Coding {

@@ -1,4 +1,5 @@
 //! Reversible rearrangements of letters that expose their redundancy.
 
+mod compare;
 pub mod repeats;
 pub mod sort;

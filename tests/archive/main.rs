@@ -12,23 +12,8 @@ mod recovery;
 mod scale;
 mod sizes;
 
-use gz_like::{Alphabet, Method, Options};
-
-const METHODS: [Method; 5] = [
-    Method::Plain,
-    Method::Huffman,
-    Method::Stream,
-    Method::Sort,
-    Method::Mix,
-];
-
-const ALPHABETS: [Alphabet; 5] = [
-    Alphabet::Auto,
-    Alphabet::Bytes,
-    Alphabet::Utf16Le,
-    Alphabet::Utf16Be,
-    Alphabet::Words,
-];
+use common::{ALPHABETS, METHODS};
+use gz_like::Options;
 
 /// Returns the archive.
 #[track_caller]

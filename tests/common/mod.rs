@@ -7,7 +7,28 @@ pub mod layout;
 #[path = "../../src/testing.rs"]
 pub mod testing;
 
-use gz_like::Options;
+use gz_like::{Alphabet, Method, Options};
+
+/// In the order of their numbers in the format, from 1 on.
+pub const METHODS: [Method; 5] = [
+    Method::Plain,
+    Method::Huffman,
+    Method::Stream,
+    Method::Sort,
+    Method::Mix,
+];
+
+pub const ALPHABETS: [Alphabet; 5] = [
+    Alphabet::Auto,
+    Alphabet::Words,
+    Alphabet::Bytes,
+    Alphabet::Utf16Le,
+    Alphabet::Utf16Be,
+];
+
+pub fn method_number(method: Method) -> u8 {
+    1 + METHODS.iter().position(|&other| other == method).unwrap() as u8
+}
 
 /// The smallest block size, which makes archives of several blocks cheap.
 pub const BLOCK: usize = 4096;

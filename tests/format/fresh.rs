@@ -6,11 +6,10 @@ use gz_like::{Alphabet, Method, Options};
 use crate::assert_restores;
 use crate::common::data::{little_endian, log_lines, noise, prose};
 use crate::common::testing::Random;
-use crate::common::{BLOCK, archive_of, small_blocks};
+use crate::common::{BLOCK, METHODS, archive_of, method_number, small_blocks};
 use crate::reference::branches::Branch::{self, *};
 use crate::samples::{
-    METHODS, Sample, cycling_units, delta, every_pairing, method_number, records, scattered_units,
-    sparse,
+    Sample, cycling_units, delta, every_pairing, records, scattered_units, sparse,
 };
 
 #[track_caller]

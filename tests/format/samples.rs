@@ -4,21 +4,9 @@ use gz_like::coder::{Delta, GroupSizes};
 use gz_like::{Alphabet, Method, Options};
 
 use crate::common::data::{CYRILLIC, big_endian, little_endian, prose, sentences};
+use crate::common::method_number;
 use crate::common::testing::Random;
 use crate::reference::branches::Branch::{self, *};
-
-/// In the order of their numbers in the format, from 1 on.
-pub const METHODS: [Method; 5] = [
-    Method::Plain,
-    Method::Huffman,
-    Method::Stream,
-    Method::Sort,
-    Method::Mix,
-];
-
-pub fn method_number(method: Method) -> u8 {
-    1 + METHODS.iter().position(|&other| other == method).unwrap() as u8
-}
 
 fn method_name(method: Method) -> String {
     format!("{method:?}").to_lowercase()

@@ -3,12 +3,13 @@
 use std::io::{Cursor, Read, sink};
 
 use gz_like::coder::{Delta, GroupSizes};
-use gz_like::{Alphabet, Decoder, Method, Options, Pipeline};
+use gz_like::{Decoder, Method, Options, Pipeline};
 
 use crate::common::data::{
     CYRILLIC, big_endian, little_endian, log_lines, noise, prose, repeated, sentences,
 };
 use crate::common::layout::{END, Layout, MARKER, header, sealed, varint};
+use crate::common::{ALPHABETS, METHODS, method_number};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Target {
@@ -30,21 +31,6 @@ pub const TARGETS: [(&str, Target); 7] = [
     ("round-trip", Target::RoundTrip),
 ];
 
-/// In the order of their numbers in the format, from 1 on.
-const METHODS: [Method; 5] = [
-    Method::Plain,
-    Method::Huffman,
-    Method::Stream,
-    Method::Sort,
-    Method::Mix,
-];
-const ALPHABETS: [Alphabet; 5] = [
-    Alphabet::Auto,
-    Alphabet::Words,
-    Alphabet::Bytes,
-    Alphabet::Utf16Le,
-    Alphabet::Utf16Be,
-];
 /// Larger blocks reach no other code, and slow the search down.
 const LONGEST_BLOCK: u32 = 1 << 18;
 
@@ -187,7 +173,7 @@ fn read_in_every_way(file: &[u8]) {
 /// One block with `payload`. Its checksums are wrong, which only a fuzzing build overlooks.
 fn archive_around(payload: &[u8], len: u32, method: Method, coding: &Coding) -> Vec<u8> {
     let header = header(1, coding.any_sizes.into(), coding.delta, coding.window);
-    let number = 1 + METHODS.iter().position(|&known| known == method).unwrap() as u8;
+    let number = method_number(method);
     let (len, payload_len) = (varint(len.into()), varint(payload.len() as u64));
     let block = sealed(&[
         &MARKER,

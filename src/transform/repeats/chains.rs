@@ -8,8 +8,8 @@ use fearless_simd::prelude::*;
 use fearless_simd::{u8x64, u16x32, u32x16};
 
 use super::Effort;
-use crate::buffer::Buffer;
-use crate::simd::prefetch;
+use crate::machine::buffer::Buffer;
+use crate::machine::simd::prefetch;
 
 /// Positions are linked this many at a time, in short loops without branches.
 pub const BATCH: usize = 1 << 10;
@@ -168,6 +168,12 @@ impl Chains {
         }
     }
 
+    /// Hashes the key at each position: its first two letters, and as many more, up to `KEY_LIMIT`,
+    /// as it takes for their costs to reach `key_cost`. Two 16-bit halves take in each letter:
+    ///
+    /// ```text
+    /// mixed = (low + letter) * 0x9e37;  low = high ^ mixed >> 7;  high = mixed + letter * 0x5bd2
+    /// ```
     #[inline(always)]
     fn hash_keys<S: Simd>(&mut self, simd: S, letters: &[u16; BATCH + KEY_LIMIT]) {
         let (costs, cost_of_letter) = (&mut self.batch.costs, &self.cost_of_letter[..1 << 16]);

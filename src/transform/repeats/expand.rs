@@ -1,9 +1,9 @@
 //! Rebuilding letters from literals and repeats.
 
 use super::{LEAST_LEN, Recent, Repeats};
-use crate::buffer::Buffer;
-use crate::coder::{Corrupt, ensure};
-use crate::simd::with_simd;
+use crate::bits::{Corrupt, ensure};
+use crate::machine::buffer::Buffer;
+use crate::machine::simd::with_simd;
 
 /// Letters are copied this many at a time; what overshoots is overwritten later.
 const STEP: usize = 16;

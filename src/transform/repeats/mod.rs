@@ -66,8 +66,8 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::buffer::Buffer;
-    use crate::coder::Corrupt;
+    use crate::bits::Corrupt;
+    use crate::machine::buffer::Buffer;
     use crate::testing::{Random, seeded};
 
     fn expand(literals: &[u16], chunks: &[Repeats], len: usize) -> Result<Vec<u16>, Corrupt> {

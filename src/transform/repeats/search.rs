@@ -1,13 +1,13 @@
 //! Choosing repeats: one is taken where it costs less than the letters it stands for.
 
-use fearless_simd::prelude::*;
-use fearless_simd::u8x32;
+use fearless_simd::Simd;
 
 use super::chains::{BATCH, Batch, Chains, KEY_LIMIT, MOST_COST};
 use super::{CHUNK, Effort, LEAST_LEN, Recent, Repeats, TakeChunk};
-use crate::buffer::Buffer;
-use crate::coder::cost::{BIT, log2};
-use crate::simd::with_simd;
+use crate::bits::cost::{BIT, log2};
+use crate::machine::buffer::Buffer;
+use crate::machine::simd::with_simd;
+use crate::transform::compare::common_prefix;
 
 /// About the bits that a repeat takes, beyond those of its distance.
 const REPEAT_COST: i32 = 10;
@@ -76,7 +76,7 @@ fn letter_costs(letters: &[u16], size: usize) -> Vec<u8> {
     counts.into_iter().map(cost).collect()
 }
 
-/// Letters are copied and compared this many at a time.
+/// Letters are copied this many at a time.
 const STEP: usize = 16;
 
 struct Parse<'a> {
@@ -218,7 +218,7 @@ impl Search<'_> {
     /// The longest repeat at `at` and `distance`, which takes `cost` bits to code.
     #[inline(always)]
     fn repeat<S: Simd>(&self, simd: S, at: usize, distance: usize, cost: i32) -> Repeat {
-        let len = common_len(simd, &self.letters[at - distance..], &self.letters[at..]);
+        let len = common_prefix(simd, &self.letters[at - distance..], &self.letters[at..]);
         let first =
             (self.batch.running_costs(at) >> (8 * (len.clamp(1, KEY_LIMIT) - 1))) as u8 as usize;
         let saved = first + (len.clamp(KEY_LIMIT, 1 << 20) - KEY_LIMIT) * LEAST_COST as usize;
@@ -240,26 +240,4 @@ impl Repeat {
     fn or_better(self, other: Self) -> Self {
         if other.gain > self.gain { other } else { self }
     }
-}
-
-/// How many letters `earlier` and the shorter `later` start with in common.
-#[inline(always)]
-fn common_len<S: Simd>(simd: S, earlier: &[u16], later: &[u16]) -> usize {
-    let mut len = 0;
-    while let (Some(a), Some(b)) = (earlier.get(len..len + STEP), later.get(len..len + STEP)) {
-        let [a, b] = [
-            u8x32::from_slice(simd, bytemuck::cast_slice(a)),
-            u8x32::from_slice(simd, bytemuck::cast_slice(b)),
-        ];
-        let same = a.simd_eq(b).to_bitmask() as u32;
-        if same != u32::MAX {
-            return len + same.trailing_ones() as usize / 2;
-        }
-        len += STEP;
-    }
-    len + earlier[len..]
-        .iter()
-        .zip(&later[len..])
-        .take_while(|(a, b)| a == b)
-        .count()
 }

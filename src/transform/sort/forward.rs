@@ -3,7 +3,7 @@
 use libsais::{BwtConstruction, IsValidOutputFor, SmallAlphabet};
 
 use super::{stride, walks};
-use crate::buffer::Buffer;
+use crate::machine::buffer::Buffer;
 
 /// Replaces `letters`, from an alphabet of `size`, by their transform. Returns the row of the
 /// suffix at which each walk ends.

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::{MOST_WALKS, stride};
-use crate::buffer::Buffer;
+use crate::bits::{Corrupt, ensure};
 use crate::coder::letter::count_letters;
-use crate::coder::{Corrupt, ensure};
+use crate::machine::buffer::Buffer;
 
 /// The walks write this many letters each to a tile before it is copied out. Their places in the
 /// text lie a power of two apart, and would evict one another from the cache.

@@ -3,7 +3,9 @@
 //! After sorting, a second copy of a passage still costs up to a bit a letter, and each further
 //! copy less. So the more copies there are already, the longer a repeat must be.
 
-use crate::buffer::Buffer;
+use crate::machine::buffer::Buffer;
+use crate::machine::simd::with_simd;
+use crate::transform::compare::{common_prefix, common_suffix};
 use crate::transform::repeats::{CHUNK, LEAST_LEN, Repeats, TakeChunk};
 
 /// A repeat pays from this length on, and [`LEN_A_COPY`] more for each earlier copy.
@@ -90,11 +92,9 @@ impl Anchors {
             if copies == 0 || end < compared {
                 continue;
             }
-            let ahead = common(letters[earlier..].iter(), letters[end..].iter());
-            let behind = common(
-                letters[..earlier].iter().rev(),
-                letters[compared..end].iter().rev(),
-            );
+            let ahead =
+                with_simd!(simd => common_prefix(simd, &letters[earlier..], &letters[end..]));
+            let behind = common_suffix(&letters[..earlier], &letters[compared..end]);
             if behind + ahead >= PAYING_LEN + LEN_A_COPY * copies as usize {
                 return Some(Repeat {
                     start: end - behind,
@@ -106,10 +106,6 @@ impl Anchors {
         }
         None
     }
-}
-
-fn common<'a>(a: impl Iterator<Item = &'a u16>, b: impl Iterator<Item = &'a u16>) -> usize {
-    a.zip(b).take_while(|(a, b)| a == b).count()
 }
 
 #[cfg(test)]

@@ -5,10 +5,10 @@ use gz_like::{Alphabet, Method, Options};
 use super::assembled;
 use crate::common::data::{noise, repeated};
 use crate::common::layout::{HEADER_LEN, Layout, header};
-use crate::common::{BLOCK, small_blocks};
+use crate::common::{BLOCK, METHODS, small_blocks};
 use crate::forge::Block;
 use crate::reference::branches::Branch::{self, *};
-use crate::samples::{METHODS, Sample, every_pairing, special_cases};
+use crate::samples::{Sample, every_pairing, special_cases};
 
 pub struct Valid {
     pub name: String,

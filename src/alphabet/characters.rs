@@ -1,0 +1,160 @@
+//! The tokens of a vocabulary as strings of characters, in alphabetical order.
+
+use super::Encoding;
+use super::vocabulary::{Vocabulary, spelling};
+use crate::machine::buffer::Buffer;
+use crate::machine::simd::prefetch;
+
+/// More characters than a token has, so that a whole vector can be read from any token's start.
+const PADDING: usize = 32;
+
+/// Every token, with each character as its index in the list of all characters.
+pub struct Characters {
+    /// The characters that occur, in rising order.
+    pub units: Vec<u16>,
+    index_of_unit: Vec<u16>,
+    indices: Buffer<u16>,
+    /// Where each token starts in `indices`, and where the last one ends.
+    edges: Vec<u32>,
+}
+
+impl Characters {
+    pub fn new<'a>(
+        vocabulary: &Vocabulary,
+        unlisted: impl Iterator<Item = &'a [u8]>,
+        encoding: Encoding,
+    ) -> Self {
+        let keys = vocabulary.keys();
+        let most_units =
+            keys.iter().map(|key| spelling(key).len()).sum::<usize>() / encoding.width();
+        let mut buffer = Buffer::zeroed(most_units + PADDING);
+        let indices = &mut buffer[..];
+        let mut edges = vec![0; keys.len() + 1];
+        let mut len = 0;
+        for (key, edge) in keys.iter().zip(&mut edges[1..]) {
+            let room = indices[len..]
+                .first_chunk_mut()
+                .expect("every token has room");
+            len += encoding.read_units(key, spelling(key).len(), room);
+            *edge = len as u32;
+        }
+
+        let unlisted = unlisted
+            .flat_map(|token| encoding.units(token))
+            .map(|(unit, _)| unit);
+        let mut occurs = vec![0_u8; 1 << 16];
+        let mut limit = indices[..len].iter().copied().max().unwrap_or(0);
+        for &unit in &indices[..len] {
+            occurs[usize::from(unit)] = 1;
+        }
+        for unit in unlisted {
+            occurs[usize::from(unit)] = 1;
+            limit = limit.max(unit);
+        }
+        // Most stretches of units are absent as a whole.
+        let stretches = (0..=limit)
+            .step_by(64)
+            .filter(|&first| occurs[usize::from(first)..][..64] != [0; 64]);
+        let units: Vec<u16> = stretches
+            .flat_map(|first| first..=first + 63)
+            .filter(|&unit| occurs[usize::from(unit)] != 0)
+            .collect();
+        let mut index_of_unit = vec![0; usize::from(limit) + 1];
+        for (index, &unit) in units.iter().enumerate() {
+            index_of_unit[usize::from(unit)] = index as u16;
+        }
+        for unit in &mut indices[..len] {
+            *unit = index_of_unit[usize::from(*unit)];
+        }
+        Self {
+            units,
+            index_of_unit,
+            indices: buffer,
+            edges,
+        }
+    }
+
+    /// The characters in all tokens, each token taken once.
+    pub fn total(&self) -> usize {
+        self.edges[self.edges.len() - 1] as usize
+    }
+
+    pub fn index(&self, unit: u16) -> u16 {
+        self.index_of_unit[usize::from(unit)]
+    }
+
+    #[inline(always)]
+    pub fn of(&self, number: u32) -> &[u16] {
+        let number = number as usize;
+        &self.indices[self.edges[number] as usize..self.edges[number + 1] as usize]
+    }
+}
+
+pub struct SortedTokens<'a> {
+    characters: &'a Characters,
+    /// Token numbers, each below some bits of its token.
+    keys: Vec<u64>,
+    number_bits: u32,
+}
+
+/// Sorts integers that hold a few characters of each token, and then ties by the next few.
+pub fn sort_tokens(characters: &Characters) -> SortedTokens<'_> {
+    let tokens = characters.edges.len() as u64 - 1;
+    let mut keys: Vec<u64> = (1..tokens).collect();
+    let number_bits = tokens.ilog2() + 1;
+    sort_from(characters, &mut keys, number_bits, 0);
+    SortedTokens {
+        characters,
+        keys,
+        number_bits,
+    }
+}
+
+fn sort_from(characters: &Characters, keys: &mut [u64], number_bits: u32, depth: usize) {
+    let character_bits = characters.units.len().max(1).ilog2() + 1;
+    let packed = ((u64::BITS - number_bits) / character_bits) as usize;
+    let number = |key: u64| (key % (1 << number_bits)) as u32;
+    if depth > 0 && keys.len() < 8 || depth >= PADDING {
+        keys.sort_unstable_by_key(|&key| (characters.of(number(key)), number(key)));
+        return;
+    }
+    for key in keys.iter_mut() {
+        let token = characters.of(number(*key));
+        let character = |at: usize| token.get(at).map_or(0, |&index| u64::from(index) + 1);
+        let head =
+            (depth..depth + packed).fold(0, |head, at| head << character_bits | character(at));
+        *key = head << number_bits | u64::from(number(*key));
+    }
+    keys.sort_unstable();
+    for tied in keys.chunk_by_mut(|a, b| a >> number_bits == b >> number_bits) {
+        if tied.len() > 1 {
+            sort_from(characters, tied, number_bits, depth + packed);
+        }
+    }
+}
+
+impl SortedTokens<'_> {
+    /// Each token's number, its characters, and how many of them the token before starts with.
+    #[inline(always)]
+    pub fn iter(&self) -> impl Iterator<Item = (u32, &[u16], usize)> {
+        let number = |at: usize| {
+            self.keys
+                .get(at)
+                .map_or(0, |key| (key % (1 << self.number_bits)) as usize)
+        };
+        let Characters { edges, indices, .. } = self.characters;
+        let mut previous: &[u16] = &[];
+        (0..self.keys.len()).map(move |at| {
+            prefetch(edges, number(at + 16));
+            prefetch(indices, edges[number(at + 8)] as usize);
+            let token = self.characters.of(number(at) as u32);
+            let shared = token
+                .iter()
+                .zip(previous)
+                .take_while(|(a, b)| a == b)
+                .count();
+            previous = token;
+            (number(at) as u32, token, shared)
+        })
+    }
+}

@@ -1,0 +1,311 @@
+//! The word list: sorted, front-coded into letters for a method to compress, and joined from.
+//!
+//! Every character of the text is an entry, followed by the words that start with it. A word is
+//! written as the number of characters to drop from the entry before it, then those to add. Unlike
+//! the length of the shared prefix, that repeats from one stem's endings to the next stem's.
+
+use super::Encoding;
+use crate::bits::{Corrupt, ensure};
+use crate::machine::buffer::Buffer;
+use crate::machine::simd::with_simd;
+
+/// The most bytes in an entry: one vector to copy.
+const ENTRY_LIMIT: usize = 32;
+
+/// The symbol that starts the entry of the next character. Those below it drop characters.
+const NEXT_UNIT: u16 = ENTRY_LIMIT as u16;
+/// From here on, symbols add the characters of the list.
+const FIRST_UNIT: u16 = NEXT_UNIT + 1;
+
+/// The most characters and words together.
+pub const MOST_ENTRIES: usize = (1 << 16) - FIRST_UNIT as usize;
+/// More symbols than any word list needs.
+pub const MOST_SYMBOLS: usize = ENTRY_LIMIT << 16;
+
+pub struct WordList {
+    /// The characters, in rising order.
+    pub units: Vec<u16>,
+    /// The front-coded entries, over an alphabet of [`symbol_count`].
+    pub symbols: Vec<u16>,
+    pub entries: usize,
+}
+
+pub fn symbol_count(units: usize) -> usize {
+    usize::from(FIRST_UNIT) + units
+}
+
+/// Builds a word list from tokens that it is shown in alphabetical order. A token's characters
+/// are indices into the list of all characters.
+pub struct Builder {
+    word_list: WordList,
+    letter_of_character: Vec<u16>,
+    /// The length of the last entry, and how much of it the current token starts with.
+    entry_len: usize,
+    shared: usize,
+    /// For each length up to the current token's, the longest entry that this much of the token
+    /// starts with: its letter and its length.
+    prefixes: [(u16, u16); 2 * ENTRY_LIMIT],
+    token_len: usize,
+}
+
+impl Builder {
+    pub fn new(units: Vec<u16>) -> Self {
+        Self {
+            word_list: WordList {
+                units,
+                symbols: Vec::new(),
+                entries: 0,
+            },
+            letter_of_character: Vec::new(),
+            entry_len: 0,
+            shared: 0,
+            prefixes: [(0, 0); 2 * ENTRY_LIMIT],
+            token_len: 0,
+        }
+    }
+
+    /// Moves on to `token`, whose first `shared` characters are those of the token before.
+    #[inline(always)]
+    pub fn visit(&mut self, token: &[u16], mut shared: usize) {
+        if shared == 0 {
+            self.enter_characters(usize::from(token[0]) + 1);
+            shared = 1;
+        }
+        self.shared = self.shared.min(shared);
+        self.token_len = token.len();
+        let longest = self.prefixes[shared];
+        self.prefixes[shared..][..ENTRY_LIMIT].fill(longest);
+    }
+
+    /// Gives the current token an entry, and returns its letter.
+    #[inline(always)]
+    pub fn enter(&mut self, token: &[u16]) -> u16 {
+        let symbols = &mut self.word_list.symbols;
+        symbols.push((self.entry_len - self.shared) as u16);
+        symbols.extend(token[self.shared..].iter().map(|index| FIRST_UNIT + index));
+        self.close_entry(token.len())
+    }
+
+    /// The letter and the length of the longest entry that the current token starts with.
+    #[inline(always)]
+    pub fn longest_prefix(&self) -> (u16, usize) {
+        let (letter, len) = self.prefixes[self.token_len];
+        (letter, len.into())
+    }
+
+    /// The word list, and the letter of each character.
+    pub fn finish(mut self) -> (WordList, Vec<u16>) {
+        self.enter_characters(self.word_list.units.len());
+        (self.word_list, self.letter_of_character)
+    }
+
+    fn enter_characters(&mut self, count: usize) {
+        while self.letter_of_character.len() < count {
+            self.word_list.symbols.push(NEXT_UNIT);
+            let letter = self.close_entry(1);
+            self.letter_of_character.push(letter);
+        }
+    }
+
+    #[inline(always)]
+    fn close_entry(&mut self, len: usize) -> u16 {
+        let letter = self.word_list.entries as u16;
+        self.word_list.entries += 1;
+        (self.entry_len, self.shared) = (len, len);
+        self.prefixes[len] = (letter, len as u16);
+        letter
+    }
+}
+
+/// The decoder's word list: the bytes of each entry.
+pub struct Strings {
+    /// `ENTRY_LIMIT` spare bytes, and all entries in a row.
+    bytes: Vec<u8>,
+    /// The offset of the `ENTRY_LIMIT` bytes that end with an entry, times 256, plus its length.
+    places: Vec<u32>,
+}
+
+impl Strings {
+    /// `symbols` lie below the [`symbol_count`] of `units`.
+    pub fn read(units: &[u16], symbols: &[u16], encoding: Encoding) -> Result<Self, Corrupt> {
+        const MALFORMED: &str = "the word list is malformed";
+        let spellings: Vec<_> = units.iter().map(|&unit| encoding.bytes_of(unit)).collect();
+        let mut next_units = spellings.iter();
+        let mut strings = Self {
+            bytes: vec![0; ENTRY_LIMIT],
+            places: Vec::new(),
+        };
+        let mut entry = [0; ENTRY_LIMIT + 3];
+        // The entry's length in bytes after each of its `depth` characters.
+        let mut ends = [0; ENTRY_LIMIT + 1];
+        let mut depth = 0;
+        for (at, &symbol) in symbols.iter().enumerate() {
+            let added = match symbol {
+                FIRST_UNIT.. => {
+                    ensure(depth > 0, MALFORMED)?;
+                    Some(&spellings[usize::from(symbol - FIRST_UNIT)])
+                }
+                NEXT_UNIT => {
+                    depth = 0;
+                    Some(next_units.next().ok_or(Corrupt(MALFORMED))?)
+                }
+                dropped => {
+                    ensure(usize::from(dropped) < depth, MALFORMED)?;
+                    depth -= usize::from(dropped);
+                    None
+                }
+            };
+            if let Some((bytes, len)) = added {
+                let end = ends[depth] + len;
+                ensure(end <= ENTRY_LIMIT, "a word list entry is too long")?;
+                entry[ends[depth]..][..3].copy_from_slice(bytes);
+                depth += 1;
+                ends[depth] = end;
+            }
+            if symbols.get(at + 1).is_none_or(|&next| next < FIRST_UNIT) {
+                ensure(
+                    strings.places.len() < MOST_ENTRIES,
+                    "the word list has too many entries",
+                )?;
+                let offset = strings.bytes.len();
+                strings
+                    .places
+                    .push(((offset + ends[depth] - ENTRY_LIMIT) << 8 | ends[depth]) as u32);
+                strings.bytes.extend_from_slice(&entry[..ENTRY_LIMIT]);
+                strings.bytes.truncate(offset + ends[depth]);
+            }
+        }
+        ensure(!strings.places.is_empty(), "the word list is empty")?;
+        Ok(strings)
+    }
+
+    pub fn entries(&self) -> usize {
+        self.places.len()
+    }
+
+    /// Replaces `letters` by their entries, which must make `len` bytes, with `spare` more behind
+    /// them. It works backwards, so that the text seldom reaches letters that are still to be read.
+    pub fn join(
+        &self,
+        letters: Buffer<u16>,
+        len: usize,
+        spare: usize,
+    ) -> Result<Buffer<u8>, Corrupt> {
+        const MISFIT: &str = "the letters do not add up to the block's size";
+        const BATCH: usize = 1024;
+        let mut left = letters.len();
+        let mut buffer = letters.reshaped::<u8>((len + spare).max(2 * left));
+        let (text, bytes, places) = (&mut buffer[..], &self.bytes[..], &self.places[..]);
+        let mut start = len;
+        // While even a batch of the longest entries stays clear of the letters.
+        with_simd!(_ => while left >= BATCH && start >= 2 * left + BATCH * ENTRY_LIMIT {
+            let (letters, room) = text[..start].split_at_mut(2 * left);
+            let mut free = room.len();
+            left -= BATCH;
+            for &letter in letters[2 * left..].as_chunks().0.iter().rev() {
+                let place = places[usize::from(u16::from_ne_bytes(letter))] as usize;
+                room[free - ENTRY_LIMIT..free].copy_from_slice(&bytes[place >> 8..(place >> 8) + ENTRY_LIMIT]);
+                free -= place & 0xff;
+            }
+            start = letters.len() + free;
+        });
+        let mut rest = Buffer::<[u8; 2]>::zeroed(left);
+        rest.as_flattened_mut().copy_from_slice(&text[..2 * left]);
+        with_simd!(_ => for &letter in rest.iter().rev() {
+            let place = places[usize::from(u16::from_ne_bytes(letter))] as usize;
+            let padded = &bytes[place >> 8..(place >> 8) + ENTRY_LIMIT];
+            match text[..start].last_chunk_mut::<ENTRY_LIMIT>() {
+                Some(room) => room.copy_from_slice(padded),
+                None => text[..start].copy_from_slice(&padded[ENTRY_LIMIT - start..]),
+            }
+            start = start.wrapping_sub(place & 0xff);
+            if start > len {
+                break;
+            }
+        });
+        ensure(start == 0, MISFIT)?;
+        buffer.truncate(len + spare);
+        Ok(buffer)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::alphabet::units::split_bytes;
+
+    #[test]
+    fn words_are_front_coded_and_serve_as_prefixes() {
+        let [a, b] = [0, 1];
+        let mut builder = Builder::new(b"ab".map(u16::from).into());
+        for (word, shared, letter) in [(&[a, b, a][..], 0, 1), (&[a, b, b], 2, 2), (&[b, a], 0, 4)]
+        {
+            builder.visit(word, shared);
+            assert_eq!(builder.enter(word), letter);
+        }
+        builder.visit(&[b, a, a], 2);
+        assert_eq!(builder.longest_prefix(), (4, 2));
+        builder.visit(&[b, b], 1);
+        assert_eq!(builder.longest_prefix(), (3, 1));
+        let (word_list, letter_of_character) = builder.finish();
+        assert_eq!(letter_of_character, [0, 3]);
+        let [add_a, add_b] = [FIRST_UNIT, FIRST_UNIT + 1];
+        assert_eq!(
+            word_list.symbols,
+            [NEXT_UNIT, 0, add_b, add_a, 1, add_b, NEXT_UNIT, 0, add_a]
+        );
+        let strings = Strings::read(&word_list.units, &word_list.symbols, Encoding::Utf8).unwrap();
+        assert_eq!(
+            &strings.join(split_bytes(&[2, 3, 4, 0]), 7, 0).unwrap()[..],
+            b"abbbbaa"
+        );
+        assert!(strings.join(split_bytes(&[2, 3, 4, 0]), 6, 0).is_err());
+        assert!(strings.join(split_bytes(&[2, 3, 4, 0]), 8, 0).is_err());
+    }
+
+    #[test]
+    fn the_text_never_overruns_unread_letters() {
+        let symbols = [&[NEXT_UNIT, 0][..], &[FIRST_UNIT + 1; ENTRY_LIMIT - 1]].concat();
+        let strings = Strings::read(&[97, 98], &symbols, Encoding::Utf8).unwrap();
+        let long = format!("a{}", "b".repeat(ENTRY_LIMIT - 1));
+        for (short_first, longs, short_last) in [
+            (0, 5000, 0),
+            (90_000, 5000, 0),
+            (0, 5000, 90_000),
+            (90_000, 1, 0),
+        ] {
+            let letters = [vec![0; short_first], vec![1; longs], vec![0; short_last]].concat();
+            let text = [
+                "a".repeat(short_first),
+                long.repeat(longs),
+                "a".repeat(short_last),
+            ]
+            .concat();
+            assert!(
+                *strings.join(split_bytes(&letters), text.len(), 0).unwrap() == *text.as_bytes()
+            );
+            assert!(
+                strings
+                    .join(split_bytes(&letters), text.len() / 2, 0)
+                    .is_err()
+            );
+        }
+    }
+
+    #[test]
+    fn malformed_word_lists_are_refused() {
+        let too_long = [&[NEXT_UNIT][..], &[FIRST_UNIT; ENTRY_LIMIT]].concat();
+        let too_many = [&[NEXT_UNIT][..], &[0; MOST_ENTRIES]].concat();
+        for symbols in [
+            &[][..],
+            &[FIRST_UNIT],
+            &[0],
+            &[NEXT_UNIT, 1],
+            &[NEXT_UNIT; 2],
+            &too_long,
+            &too_many,
+        ] {
+            assert!(Strings::read(&[97], symbols, Encoding::Utf8).is_err());
+        }
+    }
+}

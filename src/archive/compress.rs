@@ -1,0 +1,113 @@
+//! Cuts an input into blocks and codes them in parallel.
+
+use std::io::{Read, Write};
+
+use super::input::Input;
+use super::options::Plan;
+use super::pool::Pool;
+use super::resources::{Budget, memory_to_encode};
+use super::scheduler::{self, Source, Stop};
+use super::totals::Report;
+use super::writer::ArchiveWriter;
+use super::{Error, Totals};
+use crate::format::{BlockHeader, encode_blocks};
+use crate::machine::buffer::Buffer;
+
+/// An input that ends within this many bytes never gets a buffer of a whole block.
+const SMALL_INPUT: usize = 256 << 10;
+
+pub fn compress(
+    input: impl Read + Send,
+    output: impl Write + Send,
+    plan: Plan,
+    budget: Budget,
+    report: Report,
+) -> Result<Totals, Error> {
+    let (stop, pool) = (Stop::default(), Pool::default());
+    let mut writer = ArchiveWriter::new(output, &plan.settings.coding);
+    let mut chunks = Chunks {
+        input: Input::new(input, stop.clone()),
+        pool: &pool,
+        plan,
+        budget,
+    };
+    let encode = |mut chunk: Chunk| {
+        let blocks = encode_blocks(&mut chunk.bytes[..chunk.len], &plan.settings);
+        Ok((blocks, chunk))
+    };
+    let write = |(blocks, chunk): (Vec<BlockHeader>, Chunk)| {
+        let written = writer.write_blocks(&blocks, &chunk.bytes);
+        written.map_err(Error::Write)?;
+        // The last block goes out in one write with the end record.
+        if !chunk.is_last {
+            writer.flush().map_err(Error::Write)?;
+        }
+        pool.give(chunk.bytes);
+        report(writer.totals());
+        Ok(())
+    };
+    scheduler::run(&mut chunks, encode, write, budget, &stop)?;
+    Ok(writer.finish().map_err(Error::Write)?.1)
+}
+
+/// A private copy of a block's worth of input, which no other writer can change under the coder.
+struct Chunk {
+    bytes: Buffer<u8>,
+    len: usize,
+    is_last: bool,
+}
+
+struct Chunks<'a, R> {
+    input: Input<R>,
+    pool: &'a Pool,
+    plan: Plan,
+    budget: Budget,
+}
+
+impl<R: Read> Chunks<'_, R> {
+    fn memory_for(&self, len: usize) -> u64 {
+        memory_to_encode(self.plan.settings.method, len)
+    }
+
+    /// The size of buffer that the next chunk needs.
+    fn capacity(&mut self) -> Result<usize, Error> {
+        let block_size = self.plan.block_size;
+        if self.input.offset() == 0 {
+            let probe = SMALL_INPUT.min(block_size);
+            let found = self.input.peek(probe)?.len();
+            if found < probe {
+                return Ok(found + 1);
+            }
+        }
+        // The limit may be too low for a whole block, and yet do for all the input that there is.
+        let affordable = usize::try_from(self.budget.memory / 2).unwrap_or(usize::MAX);
+        Ok(block_size.min(affordable.saturating_add(1)))
+    }
+}
+
+impl<R: Read + Send> Source for Chunks<'_, R> {
+    type Job = Chunk;
+
+    fn announce(&mut self) -> Result<Option<u64>, Error> {
+        let has_more = !self.input.peek(1)?.is_empty();
+        Ok(has_more.then(|| self.memory_for(self.plan.block_size)))
+    }
+
+    fn fetch(&mut self) -> Result<Chunk, Error> {
+        let capacity = self.capacity()?;
+        let mut bytes = self.pool.take(capacity);
+        let len = self.input.fill(&mut bytes[..capacity])?;
+        let is_last = len < capacity;
+        let must_fit = if is_last { len } else { self.plan.block_size };
+        self.budget.allow(self.memory_for(must_fit))?;
+        Ok(Chunk {
+            bytes,
+            len,
+            is_last,
+        })
+    }
+
+    fn promises_more(&self) -> bool {
+        !self.input.is_exhausted()
+    }
+}

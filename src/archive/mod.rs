@@ -1,0 +1,25 @@
+//! Archives as streams: the library's entry points, and the ordered parallel pipeline behind them.
+
+mod adapters;
+mod compress;
+mod decompress;
+mod error;
+mod input;
+mod listing;
+mod options;
+mod pipeline;
+mod pool;
+mod reader;
+mod resources;
+mod salvage;
+mod scheduler;
+mod totals;
+mod writer;
+
+pub use adapters::*;
+pub use error::Error;
+pub use listing::{Listing, Parameters, list};
+pub use options::{Options, survey};
+pub use pipeline::{Pipeline, compress, decompress};
+pub use salvage::Loss;
+pub use totals::Totals;

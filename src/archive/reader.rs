@@ -1,0 +1,192 @@
+//! Walks over the blocks of one or more joined archives, and holds them to their order.
+
+use std::io::Read;
+
+use super::Error;
+use super::input::Input;
+use super::pool::Pool;
+use crate::format::{
+    BlockHeader, Fault, MAGIC, Position, Record, decode_block, foreign_format, parse_header,
+};
+use crate::machine::buffer::Buffer;
+use crate::method::{Coding, Method};
+
+/// What [`ArchiveReader::next`] has come to.
+pub enum Item {
+    Header(Coding),
+    /// Its payload must be read or skipped next.
+    Block(Located),
+}
+
+#[derive(Clone, Copy)]
+pub struct Located {
+    pub header: BlockHeader,
+    /// Where its header starts in the input.
+    pub offset: u64,
+    /// Where its bytes start in the originals of all archives, joined.
+    pub original_offset: u64,
+}
+
+pub struct ArchiveReader<R> {
+    input: Input<R>,
+    /// The coding of the archive that is open, and how far its blocks have come.
+    open: Option<(Coding, Position)>,
+    original_len: u64,
+}
+
+impl<R: Read> ArchiveReader<R> {
+    pub fn new(input: Input<R>) -> Self {
+        Self {
+            input,
+            open: None,
+            original_len: 0,
+        }
+    }
+
+    /// The bytes of input passed so far.
+    pub fn offset(&self) -> u64 {
+        self.input.offset()
+    }
+
+    /// The original bytes of all blocks met so far.
+    pub fn original_len(&self) -> u64 {
+        self.original_len
+    }
+
+    /// `None` where the input ends as it should.
+    pub fn next(&mut self) -> Result<Option<Item>, Error> {
+        if let Some((coding, reached)) = self.open
+            && let Some(block) = self.record(coding, reached)?
+        {
+            return Ok(Some(Item::Block(block)));
+        }
+        Ok(self.header()?.map(Item::Header))
+    }
+
+    pub fn next_block(&mut self) -> Result<Option<Located>, Error> {
+        loop {
+            match self.next()? {
+                Some(Item::Header(_)) => {}
+                Some(Item::Block(block)) => return Ok(Some(block)),
+                None => return Ok(None),
+            }
+        }
+    }
+
+    pub fn skip_payload(&mut self, block: &Located) -> Result<(), Error> {
+        self.input.skip(block.header.payload_len)
+    }
+
+    pub fn read_payload(&mut self, block: Located, pool: &Pool) -> Result<Payload, Error> {
+        // A large buffer is only address space until bytes arrive, so a forged size costs nothing.
+        let len = block.header.payload_len;
+        let mut bytes = pool.take(len);
+        if self.input.fill(&mut bytes[..len])? < len {
+            return Err(Error::Truncated);
+        }
+        Ok(Payload { block, bytes })
+    }
+
+    fn header(&mut self) -> Result<Option<Coding>, Error> {
+        let is_first = self.input.offset() == 0;
+        // tar pads its output with zeros.
+        if !is_first && !self.input.find(|byte| byte != 0)? {
+            return Ok(None);
+        }
+        let offset = self.input.offset();
+        let (coding, len) = match self.input.parse(parse_header)? {
+            Ok(parsed) => parsed,
+            Err(Fault::Unmarked) if is_first => {
+                let name = foreign_format(self.input.peek(MAGIC.len())?);
+                return Err(name.map_or(Error::NotAnArchive, Error::ForeignFormat));
+            }
+            Err(Fault::Unmarked) => return Err(Error::TrailingGarbage { offset }),
+            Err(fault) => return Err(explain(fault, offset)),
+        };
+        self.input.consume(len);
+        self.open = Some((coding, Position::default()));
+        Ok(Some(coding))
+    }
+
+    /// `None` for the end record.
+    fn record(&mut self, coding: Coding, reached: Position) -> Result<Option<Located>, Error> {
+        let offset = self.input.offset();
+        let damaged = |cause| Err(Error::Damaged { offset, cause });
+        let parsed = self.input.parse(Record::parse)?;
+        let (record, len) = parsed.map_err(|fault| explain(fault, offset))?;
+        if !record.position.agrees_with(reached) {
+            return damaged("a block is missing, repeated or out of place");
+        }
+        self.input.consume(len);
+        self.open = record.block.map(|block| (coding, reached.after(&block)));
+        let Some(header) = record.block else {
+            return Ok(None);
+        };
+        if header.method != Method::Stored && header.coding != coding {
+            return damaged("a block's coding is not its archive's");
+        }
+        let original_offset = self.original_len;
+        self.original_len += header.len as u64;
+        Ok(Some(Located {
+            header,
+            offset,
+            original_offset,
+        }))
+    }
+}
+
+fn explain(fault: Fault, offset: u64) -> Error {
+    let damaged = |cause| Error::Damaged { offset, cause };
+    match fault {
+        Fault::Short => Error::Truncated,
+        Fault::Unmarked => damaged("neither a block nor the end record starts here"),
+        Fault::Damaged(cause) => damaged(cause),
+        Fault::Unknown(field, value) => Error::Unsupported {
+            offset,
+            field,
+            value,
+        },
+    }
+}
+
+/// A block as read.
+pub struct Payload {
+    block: Located,
+    bytes: Buffer<u8>,
+}
+
+impl Payload {
+    pub fn decode(mut self, pool: &Pool) -> Result<Original, Error> {
+        let Located { header, offset, .. } = self.block;
+        let decoded = decode_block(&header, &mut self.bytes[..header.payload_len])
+            .map_err(|fault| explain(fault, offset))?;
+        let bytes = match decoded {
+            Some(decoded) => {
+                pool.give(self.bytes);
+                decoded
+            }
+            None => self.bytes,
+        };
+        let block = self.block;
+        Ok(Original { block, bytes })
+    }
+}
+
+/// A block that has been decoded and checked.
+pub struct Original {
+    pub block: Located,
+    bytes: Buffer<u8>,
+}
+
+impl Original {
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes[..self.block.header.len]
+    }
+
+    /// A stored block's bytes are still in the buffer that they were read into.
+    pub fn recycle(self, pool: &Pool) {
+        if self.block.header.method == Method::Stored {
+            pool.give(self.bytes);
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! What every coder writes with: a range coder, raw bits, numbers and sections.
+
+mod corrupt;
+pub mod cost;
+pub mod range;
+pub mod raw;
+pub mod sections;
+pub mod unaligned;
+
+pub use corrupt::{Corrupt, Refusal, ensure};

@@ -1,0 +1,56 @@
+//! A grouping laid out for coding: from rank to group, and from group to its ranks.
+
+use super::{GroupSizes, Grouping};
+
+/// A run of ranks that share one probability.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Group {
+    pub start: u32,
+    pub size: u32,
+    /// The bits that hold any position in the group.
+    pub width: u32,
+}
+
+/// The groups of a grouping, the last one cut off at the end of the alphabet.
+pub fn cut(grouping: &Grouping) -> Vec<Group> {
+    let mut start = 0;
+    let group = |&size: &u32| {
+        let size = size.min(grouping.letters() - start);
+        let group = Group {
+            start,
+            size,
+            width: size.next_power_of_two().ilog2(),
+        };
+        start += size;
+        group
+    };
+    grouping.sizes().iter().map(group).collect()
+}
+
+#[derive(Clone, Debug)]
+pub struct GroupTable {
+    pub list: Vec<Group>,
+    /// The index in `list` for each rank.
+    pub of_rank: Vec<u16>,
+    pub kind: GroupSizes,
+}
+
+impl GroupTable {
+    pub fn new(grouping: &Grouping) -> Self {
+        let list = cut(grouping);
+        let mut of_rank = Vec::with_capacity(grouping.letters() as usize);
+        for (index, group) in list.iter().enumerate() {
+            of_rank.resize((group.start + group.size) as usize, index as u16);
+        }
+        Self {
+            list,
+            of_rank,
+            kind: grouping.kind(),
+        }
+    }
+
+    /// The size of the alphabet.
+    pub fn letters(&self) -> usize {
+        self.of_rank.len()
+    }
+}

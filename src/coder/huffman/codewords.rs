@@ -1,0 +1,266 @@
+//! A Huffman code over groups. A codeword is followed at once by the position in its group, so one
+//! small table gives the decoder the group, the position's width and the length of both.
+
+use crate::bits::raw::{BitReader, BitWriter};
+use crate::bits::sections::{Input, put_number, put_section};
+use crate::bits::{Corrupt, ensure};
+use crate::coder::group_table::Group;
+
+/// A length is stored as 1 more, in four bits; 0 stands for a group that does not occur.
+const MOST_BITS: u32 = 14;
+/// Each step of a decoder waits for its last one, so four decoders take turns.
+const STREAMS: usize = 4;
+
+/// A group's codeword, first bit lowest, and the bits that it takes with a position.
+#[derive(Clone, Copy, Default)]
+pub struct Codeword {
+    bits: u32,
+    len: u32,
+    group: Group,
+}
+
+impl Codeword {
+    /// The bits that stand for `rank`, and their number.
+    #[inline(always)]
+    pub fn with_position(self, rank: u32) -> (u64, u32) {
+        let position = u64::from(rank - self.group.start);
+        (
+            u64::from(self.bits) | position << self.len,
+            self.len + self.group.width,
+        )
+    }
+}
+
+/// Builds the code for groups that occur `counts` times, and appends its description.
+pub fn put_code(counts: &[u32], groups: &[Group], out: &mut Vec<u8>) -> Vec<Codeword> {
+    let used = counts
+        .iter()
+        .rposition(|&count| count > 0)
+        .map_or(0, |last| last + 1);
+    let lengths = code_lengths(&counts[..used]);
+    put_number(out, used);
+    let stored =
+        |length: Option<&Option<u32>>| length.copied().flatten().map_or(0, |len| len as u8 + 1);
+    out.extend(
+        lengths
+            .chunks(2)
+            .map(|pair| stored(pair.first()) | stored(pair.get(1)) << 4),
+    );
+    let mut code = vec![Codeword::default(); groups.len()];
+    assign_codewords(&lengths, groups, |index, codeword| code[index] = codeword);
+    code
+}
+
+/// Appends `values` in the bits that `spell` gives for each.
+#[inline(always)]
+pub fn put_values<V: Copy>(values: &[V], spell: impl Fn(V) -> (u64, u32), out: &mut Vec<u8>) {
+    let share = values.len().div_ceil(STREAMS);
+    let mut parts = values.chunks(share.max(1));
+    for _ in 0..STREAMS {
+        let mut writer = BitWriter::default();
+        let part = parts.next().unwrap_or_default();
+        writer.put_all(part.len(), |at| spell(part[at]));
+        put_section(out, &writer.finish());
+    }
+}
+
+/// Huffman's lengths, with rare groups made more frequent until the longest is short enough.
+fn code_lengths(counts: &[u32]) -> Vec<Option<u32>> {
+    let mut leaves: Vec<usize> = (0..counts.len())
+        .filter(|&group| counts[group] > 0)
+        .collect();
+    leaves.sort_by_key(|&group| counts[group]);
+    // 11 bits keep the decoder's table in the fastest cache.
+    let limit = (leaves.len().max(1).ilog2() + 5).clamp(11, MOST_BITS);
+    let total: u64 = counts.iter().map(|&count| u64::from(count)).sum();
+    let mut least = (total >> (limit + 1)).max(1);
+    loop {
+        let depths = tree_depths(
+            leaves
+                .iter()
+                .map(|&group| least.max(counts[group].into()))
+                .collect(),
+        );
+        if depths.iter().all(|&depth| depth <= limit) {
+            let mut lengths = vec![None; counts.len()];
+            for (&group, depth) in leaves.iter().zip(depths) {
+                lengths[group] = Some(depth);
+            }
+            return lengths;
+        }
+        least += least.div_ceil(2);
+    }
+}
+
+/// The depth of each leaf in the Huffman tree of rising `weights`.
+fn tree_depths(mut weights: Vec<u64>) -> Vec<u32> {
+    let leaves = weights.len();
+    let nodes = (2 * leaves).saturating_sub(1);
+    let mut parents = vec![0; nodes];
+    // Joined nodes arise in rising order too, so the lightest node heads one of two queues.
+    let (mut leaf, mut joined) = (0, leaves);
+    for parent in leaves..nodes {
+        let mut sum = 0;
+        for _ in 0..2 {
+            let take_leaf = leaf < leaves && (joined == parent || weights[leaf] <= weights[joined]);
+            let lightest = if take_leaf { &mut leaf } else { &mut joined };
+            sum += weights[*lightest];
+            parents[*lightest] = parent;
+            *lightest += 1;
+        }
+        weights.push(sum);
+    }
+    let mut depths = vec![0; nodes];
+    for node in (0..nodes.saturating_sub(1)).rev() {
+        depths[node] = depths[parents[node]] + 1;
+    }
+    depths.truncate(leaves);
+    depths
+}
+
+/// The canonical code: shorter codewords first, and among equal ones the earlier group.
+fn assign_codewords(
+    lengths: &[Option<u32>],
+    groups: &[Group],
+    mut assign: impl FnMut(usize, Codeword),
+) {
+    let mut order: Vec<(u32, usize)> = lengths
+        .iter()
+        .zip(0..)
+        .filter_map(|(&len, index)| Some((len?, index)))
+        .collect();
+    order.sort_unstable();
+    let mut next = 0_u32;
+    for (len, index) in order {
+        let bits = next.reverse_bits() >> (u32::BITS - MOST_BITS);
+        assign(
+            index,
+            Codeword {
+                bits,
+                len,
+                group: groups[index],
+            },
+        );
+        next += 1 << (MOST_BITS - len);
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    start: u32,
+    len: u8,
+    len_with_position: u8,
+}
+
+/// The decoder's side of a code: an entry for every pattern of as many bits as the longest word.
+pub struct Table(Vec<Entry>);
+
+impl Table {
+    pub fn read(input: &mut Input, groups: &[Group]) -> Result<Self, Corrupt> {
+        let used = input.number(groups.len(), "a Huffman code has too many groups")?;
+        let stored = input
+            .bytes(used.div_ceil(2))?
+            .iter()
+            .flat_map(|byte| [byte & 15, byte >> 4]);
+        let lengths: Vec<_> = stored
+            .take(used)
+            .map(|stored| u32::from(stored).checked_sub(1))
+            .collect();
+        let filled: u64 = lengths
+            .iter()
+            .flatten()
+            .map(|len| 1 << (MOST_BITS - len))
+            .sum();
+        ensure(filled == 1 << MOST_BITS, "a Huffman code is not complete")?;
+        let longest = lengths.iter().flatten().max().unwrap_or(&0);
+        let mut entries = vec![Entry::default(); 1 << longest];
+        assign_codewords(&lengths, groups, |_, Codeword { bits, len, group }| {
+            let entry = Entry {
+                start: group.start,
+                len: len as u8,
+                len_with_position: (len + group.width) as u8,
+            };
+            entries[bits as usize..]
+                .iter_mut()
+                .step_by(1 << len)
+                .for_each(|slot| *slot = entry);
+        });
+        Ok(Self(entries))
+    }
+
+    /// Fills `values` with what `value_of` makes of each coded rank.
+    #[inline(always)]
+    pub fn read_values<V>(
+        &self,
+        input: &mut Input,
+        values: &mut [V],
+        value_of: impl Fn(u32) -> Result<V, Corrupt>,
+    ) -> Result<(), Corrupt> {
+        let mut readers = [BitReader::new(&[]); STREAMS];
+        for reader in &mut readers {
+            *reader = BitReader::new(input.section()?);
+        }
+        let entries = &self.0[..];
+        assert!(!entries.is_empty(), "a table has 2^n entries");
+        let next = |reader: &mut BitReader| {
+            let bits = reader.peek();
+            let entry = entries[bits as usize & (entries.len() - 1)];
+            reader.skip(entry.len_with_position.into());
+            let position = (bits & ((1 << entry.len_with_position) - 1)) >> entry.len;
+            value_of(entry.start + position as u32)
+        };
+        let share = values.len().div_ceil(STREAMS);
+        let mut parts = values.chunks_mut(share.max(1));
+        let mut parts: [&mut [V]; STREAMS] =
+            std::array::from_fn(|_| parts.next().unwrap_or_default());
+        let common = parts[STREAMS - 1].len();
+        let [a, b, c, d] = parts.each_mut().map(|part| &mut part[..common]);
+        for (((a, b), c), d) in a.iter_mut().zip(b).zip(c).zip(d) {
+            *a = next(&mut readers[0])?;
+            *b = next(&mut readers[1])?;
+            *c = next(&mut readers[2])?;
+            *d = next(&mut readers[3])?;
+        }
+        for (part, mut reader) in parts.into_iter().zip(readers) {
+            for value in &mut part[common..] {
+                *value = next(&mut reader)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_introductions_code_averages_1_875_bits() {
+        let lengths = code_lengths(&[1, 1, 2, 4, 8]);
+        assert_eq!(lengths, [4, 4, 3, 2, 1].map(Some));
+    }
+
+    #[test]
+    fn steep_counts_give_a_complete_code_within_the_limit() {
+        for groups in [1, 2, 30, 5000, 1 << MOST_BITS] {
+            let counts: Vec<u32> = (0..groups)
+                .map(|group| 1 + (1_u32 << 30).unbounded_shr(group))
+                .collect();
+            let lengths = code_lengths(&counts);
+            let filled: u32 = lengths
+                .iter()
+                .map(|len| 1 << (MOST_BITS - len.unwrap()))
+                .sum();
+            assert_eq!(filled, 1 << MOST_BITS);
+        }
+    }
+
+    #[test]
+    fn an_incomplete_or_overfull_code_is_refused() {
+        let groups = [Group::default(); 4];
+        for description in [&[0][..], &[2, 0x32], &[3, 0x22, 0x02]] {
+            let refusal = Table::read(&mut Input(description), &groups).err();
+            assert_eq!(refusal, Some(Corrupt("a Huffman code is not complete")));
+        }
+    }
+}

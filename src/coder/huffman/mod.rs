@@ -1,0 +1,230 @@
+//! Section 2 of the paper: the grouped Huffman code, for known statistics.
+//!
+//! The letters are counted first. Only each letter's group is stored, not its count or its rank,
+//! and the Huffman code is built over the few dozen groups.
+
+mod codewords;
+
+use std::cmp::Reverse;
+
+use self::codewords::{Table, put_code, put_values};
+use super::group_table::{Group, cut};
+use super::integers::{INTEGER_GROUPS, group_of};
+use super::letter::count_letters;
+use super::{Delta, GroupSizes, Grouping, Letter};
+use crate::bits::sections::{Input, put_number};
+use crate::bits::{Corrupt, ensure};
+use crate::machine::simd::with_simd;
+
+/// Integers get a fresh code this often, and so do letters of a small alphabet.
+const LEAST_CHUNK: usize = 1 << 15;
+
+/// A chunk has enough letters to make light of its table.
+fn chunk_len(size: usize) -> usize {
+    LEAST_CHUNK.max(size.saturating_mul(128)).min(1 << 30)
+}
+
+fn groups_for(used: usize, delta: Delta) -> Vec<Group> {
+    cut(&Grouping::fewest_unchecked(
+        used as u32,
+        delta,
+        GroupSizes::PowersOfTwo,
+    ))
+}
+
+/// Appends the code of `letters`, from an alphabet of `size`.
+pub fn encode<L: Letter>(letters: &[L], size: usize, delta: Delta, out: &mut Vec<u8>) {
+    for chunk in letters.chunks(chunk_len(size)) {
+        let counts = count_letters(chunk, size);
+        let by_count = by_falling_count(&counts);
+        let groups = groups_for(by_count.len(), delta);
+
+        // Counted from the last group, the largest, so that small marks are the frequent ones.
+        let mut marks = vec![0; size];
+        let mut group_counts = vec![0; groups.len()];
+        for (index, group) in groups.iter().enumerate() {
+            for &letter in &by_count[group.start as usize..][..group.size as usize] {
+                marks[letter as usize] = (groups.len() - index) as u32;
+                group_counts[index] += counts[letter as usize];
+            }
+        }
+        put_number(out, by_count.len());
+        put_marks(&marks, out);
+
+        let code = put_code(&group_counts, &groups, out);
+        let mut spellings = vec![0_u64; size];
+        rank_by_marks(&marks, &groups, |letter, group, rank| {
+            let (bits, len) = code[group].with_position(rank);
+            spellings[letter as usize] = bits << 8 | u64::from(len);
+        })
+        .expect("the marks were made from these groups");
+        let spellings = &spellings[..];
+        let spell = move |letter: L| {
+            let spelling = spellings[letter.into() as usize];
+            (spelling >> 8, u32::from(spelling as u8))
+        };
+        with_simd!(_ => put_values(chunk, spell, out));
+    }
+}
+
+/// Fills `letters`, from an alphabet of `size`.
+pub fn decode<L: Letter>(
+    input: &mut Input,
+    size: usize,
+    delta: Delta,
+    letters: &mut [L],
+) -> Result<(), Corrupt> {
+    for chunk in letters.chunks_mut(chunk_len(size)) {
+        let used = input.number(size, "more letters are in use than the alphabet has")?;
+        let groups = groups_for(used, delta);
+        let marks = read_marks(input, size)?;
+        let mut letter_at = vec![L::default(); used];
+        rank_by_marks(&marks, &groups, |letter, _, rank| {
+            letter_at[rank as usize] = L::narrow(letter)
+        })?;
+        let table = Table::read(input, &groups)?;
+        let letter_at = &letter_at[..];
+        let letter = move |rank: u32| {
+            letter_at
+                .get(rank as usize)
+                .copied()
+                .ok_or(Corrupt("a rank lies outside the alphabet"))
+        };
+        with_simd!(_ => table.read_values(input, chunk, letter))?;
+    }
+    Ok(())
+}
+
+/// The letters that occur. Most are rare, so they are binned by count and only the rest sorted.
+fn by_falling_count(counts: &[u32]) -> Vec<u32> {
+    const FREQUENT: usize = 255;
+    let bin = |count: u32| FREQUENT.saturating_sub(count as usize);
+    let mut next = [0; FREQUENT + 2];
+    for &count in counts {
+        next[bin(count) + 1] += 1;
+    }
+    for bin in 0..FREQUENT {
+        next[bin + 1] += next[bin];
+    }
+    let mut letters = vec![0; counts.len()];
+    for (letter, &count) in (0..).zip(counts) {
+        letters[next[bin(count)]] = letter;
+        next[bin(count)] += 1;
+    }
+    letters[..next[0]].sort_by_key(|&letter| Reverse(counts[letter as usize]));
+    letters.truncate(next[FREQUENT - 1]);
+    letters
+}
+
+/// A run of unused letters shrinks to one mark of 0, and its length less 1 goes to a second list.
+fn put_marks(marks: &[u32], out: &mut Vec<u8>) {
+    let runs = marks.chunk_by(|&a, &b| a | b == 0);
+    let short: Vec<u32> = runs.clone().map(|run| run[0]).collect();
+    let gaps: Vec<u32> = runs
+        .filter(|run| run[0] == 0)
+        .map(|run| run.len() as u32 - 1)
+        .collect();
+    put_number(out, short.len());
+    encode_integers(&short, out);
+    encode_integers(&gaps, out);
+}
+
+fn read_marks(input: &mut Input, size: usize) -> Result<Vec<u32>, Corrupt> {
+    const MISFIT: &str = "the marks do not cover the alphabet";
+    let mut short = vec![0; input.number(size, MISFIT)?];
+    decode_integers(input, &mut short)?;
+    let mut gaps = vec![0; short.iter().filter(|&&mark| mark == 0).count()];
+    decode_integers(input, &mut gaps)?;
+    let covered = gaps.iter().map(|&gap| u64::from(gap)).sum::<u64>() + short.len() as u64;
+    ensure(covered == size as u64, MISFIT)?;
+    let (mut marks, mut gaps, mut at) = (vec![0; size], gaps.into_iter(), 0);
+    for mark in short {
+        marks[at] = mark;
+        at += 1 + if mark == 0 {
+            gaps.next().unwrap_or(0) as usize
+        } else {
+            0
+        };
+    }
+    Ok(marks)
+}
+
+/// Gives each marked letter its group and rank. Inside a group, letters keep their own order.
+fn rank_by_marks(
+    marks: &[u32],
+    groups: &[Group],
+    mut place: impl FnMut(u32, usize, u32),
+) -> Result<(), Corrupt> {
+    const MISFIT: &str = "the letters do not fill their groups";
+    let mut filled = vec![0; groups.len()];
+    for (letter, &mark) in (0..).zip(marks).filter(|&(_, &mark)| mark > 0) {
+        let index = groups
+            .len()
+            .checked_sub(mark as usize)
+            .ok_or(Corrupt(MISFIT))?;
+        ensure(filled[index] < groups[index].size, MISFIT)?;
+        place(letter, index, groups[index].start + filled[index]);
+        filled[index] += 1;
+    }
+    ensure(groups.iter().map(|group| group.size).eq(filled), MISFIT)
+}
+
+/// Appends the code of `values`, in the groups of the integers.
+pub fn encode_integers(values: &[u32], out: &mut Vec<u8>) {
+    with_simd!(_ => for chunk in values.chunks(LEAST_CHUNK) {
+        let mut counts = [0; INTEGER_GROUPS.len()];
+        for &value in chunk {
+            counts[group_of(value)] += 1;
+        }
+        let code = put_code(&counts, &INTEGER_GROUPS, out);
+        let code = &code[..];
+        put_values(chunk, |value| code[group_of(value)].with_position(value), out);
+    });
+}
+
+pub fn decode_integers(input: &mut Input, values: &mut [u32]) -> Result<(), Corrupt> {
+    for chunk in values.chunks_mut(LEAST_CHUNK) {
+        let table = Table::read(input, &INTEGER_GROUPS)?;
+        with_simd!(_ => table.read_values(input, chunk, Ok))?;
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::coder::integers::INTEGER_LIMIT;
+    use crate::testing::{Random, seeded};
+
+    proptest! {
+        #![proptest_config(seeded(48))]
+
+        #[test]
+        fn letters_come_back(
+            seed: u64,
+            len in prop_oneof![0..20_usize, 0..70_000_usize],
+            size in prop::sample::select(vec![1, 2, 256, 3000, 65_536]),
+            delta in prop::sample::select(vec![0.001, 0.16, 1.0]),
+        ) {
+            let (letters, delta) = (Random(seed).letters(len, size), Delta::new(delta).unwrap());
+            let mut bytes = Vec::new();
+            encode(&letters, size, delta, &mut bytes);
+            let (mut input, mut decoded) = (Input(&bytes), vec![0_u16; len]);
+            decode(&mut input, size, delta, &mut decoded).unwrap();
+            prop_assert!(decoded == letters && input.finish().is_ok());
+        }
+
+        #[test]
+        fn integers_come_back(seed: u64, len in prop_oneof![0..20_usize, 0..70_000_usize]) {
+            let mut random = Random(seed);
+            let values: Vec<u32> = (0..len).map(|_| random.skewed(INTEGER_LIMIT as usize) as u32).collect();
+            let mut bytes = Vec::new();
+            encode_integers(&values, &mut bytes);
+            let mut decoded = vec![0; len];
+            decode_integers(&mut Input(&bytes), &mut decoded).unwrap();
+            prop_assert!(decoded == values);
+        }
+    }
+}

@@ -1,0 +1,304 @@
+//! Section 4 of the paper: an alphabet kept sorted by count, in constant time a change.
+//!
+//! The paper sorts upwards. Sorted downwards, one array does the work of its `SetBegin` and
+//! `SetEnd`, and a change touches the total of just one group.
+
+use bytemuck::Pod;
+
+use super::Letter;
+use crate::machine::buffer::Buffer;
+use crate::machine::simd::prefetch;
+
+const RANK: usize = 0;
+const COUNT: usize = 1;
+
+/// The type of a table's ranks and counts.
+pub trait Word: Letter + Pod {
+    /// The length of a table that needs `len` entries.
+    fn table_len(len: usize) -> usize;
+
+    #[inline(always)]
+    fn index(value: u32) -> usize {
+        Self::narrow(value).into() as usize
+    }
+}
+
+/// For up to 65,536 letters and counts below 65,535. Every table has an entry for every word, so
+/// no lookup needs a bounds check; with half the cache, that makes it nearly twice as fast.
+impl Word for u16 {
+    #[inline(always)]
+    fn table_len(_: usize) -> usize {
+        1 << 16
+    }
+}
+
+impl Word for u32 {
+    #[inline(always)]
+    fn table_len(len: usize) -> usize {
+        len
+    }
+}
+
+/// The memory of an [`OrderedAlphabet`].
+pub struct AlphabetTables<W = u32> {
+    words: Buffer<W>,
+    letters: usize,
+    most_count: usize,
+}
+
+impl<W: Word> AlphabetTables<W> {
+    /// All counts start at 0, with letter `i` at rank `i`, and may reach `most_count`.
+    pub fn new(letters: usize, most_count: usize) -> Self {
+        let words = Buffer::zeroed(3 * W::table_len(letters) + W::table_len(most_count));
+        let mut tables = Self {
+            words,
+            letters,
+            most_count,
+        };
+        let alphabet = tables.alphabet();
+        for letter in 0..letters {
+            alphabet.standing[letter][RANK] = W::narrow(letter as u32);
+            alphabet.letter_at[letter] = W::narrow(letter as u32);
+        }
+        tables
+    }
+
+    #[inline(always)]
+    pub fn alphabet(&mut self) -> OrderedAlphabet<'_, W> {
+        let len = W::table_len(self.letters);
+        let (standing, rest) = self.words.split_at_mut(2 * len);
+        let (letter_at, above) = rest.split_at_mut(len);
+        OrderedAlphabet {
+            standing: &mut standing.as_chunks_mut().0[..len],
+            letter_at,
+            above: &mut above[..W::table_len(self.most_count)],
+        }
+    }
+
+    /// Slides the window over the letters from `start` on, as far as one passage goes or until the
+    /// window is full, and returns how many that were.
+    ///
+    /// It does what `increment` and `exchange` would, but all counts first and then all swaps.
+    /// Letter by letter, every load would wait for a store at the end of a long chain.
+    #[inline(never)]
+    pub fn slide<L: Letter>(
+        &mut self,
+        letters: &[L],
+        start: usize,
+        window: usize,
+        passage: &mut Passage<W>,
+    ) -> usize {
+        let mut alphabet = self.alphabet();
+        let Passage {
+            ranks,
+            risen,
+            fallen,
+        } = passage;
+        let len = PASSAGE.min(letters.len() - start);
+        if start < window {
+            let entering = &letters[start..][..len.min(window - start)];
+            for (&letter, risen) in entering.iter().zip(&mut *risen) {
+                *risen = alphabet.count_up(letter.into());
+            }
+            for ((&letter, &risen), rank) in entering.iter().zip(&*risen).zip(ranks) {
+                *rank = alphabet.swap(letter.into(), risen);
+            }
+            return entering.len();
+        }
+        let (entering, leaving) = (&letters[start..][..len], &letters[start - window..][..len]);
+        for at in 0..len {
+            (risen[at], fallen[at]) = alphabet.count_both(entering[at].into(), leaving[at].into());
+        }
+        for at in 0..len {
+            ranks[at] = alphabet.swap(entering[at].into(), risen[at]);
+            alphabet.swap(leaving[at].into(), fallen[at]);
+        }
+        len
+    }
+}
+
+/// The most letters in a [`Passage`]: few enough for their standings to stay in the fastest cache.
+pub const PASSAGE: usize = 128;
+
+/// What happened at each of some letters in a row.
+#[derive(Clone, Copy)]
+pub struct Passage<W> {
+    /// The letter's rank when it came.
+    pub ranks: [W; PASSAGE],
+    /// The rank whose count rose, and the one whose count fell if the window was full.
+    pub risen: [W; PASSAGE],
+    pub fallen: [W; PASSAGE],
+}
+
+impl<W: Word> Default for Passage<W> {
+    fn default() -> Self {
+        let zeros = [W::default(); PASSAGE];
+        Self {
+            ranks: zeros,
+            risen: zeros,
+            fallen: zeros,
+        }
+    }
+}
+
+pub struct OrderedAlphabet<'a, W = u32> {
+    /// Each letter's `RANK` and `COUNT`, in one cache line.
+    standing: &'a mut [[W; 2]],
+    /// The letters by falling count.
+    letter_at: &'a mut [W],
+    /// How many letters have a count above the index: so, the first rank with that count.
+    above: &'a mut [W],
+}
+
+/// Adds 1 to `word`, and returns what it was.
+#[inline(always)]
+fn step_up<W: Word>(word: &mut W) -> W {
+    std::mem::replace(word, W::narrow((*word).into() + 1))
+}
+
+/// Takes 1 from `word`, and returns what it is.
+#[inline(always)]
+fn step_down<W: Word>(word: &mut W) -> W {
+    *word = W::narrow((*word).into() - 1);
+    *word
+}
+
+impl<W: Word> OrderedAlphabet<'_, W> {
+    #[inline(always)]
+    pub fn rank(&self, letter: u32) -> u32 {
+        self.standing[W::index(letter)][RANK].into()
+    }
+
+    #[inline(always)]
+    pub fn letter(&self, rank: u32) -> u32 {
+        self.letter_at[W::index(rank)].into()
+    }
+
+    /// Prepares for the letters at two ranks: one needed soon, and one later.
+    #[inline(always)]
+    pub fn prefetch(&self, soon: u32, later: u32) {
+        prefetch(self.standing, self.letter(soon) as usize);
+        prefetch(self.letter_at, later as usize);
+    }
+
+    /// Counts `letter` once more, and returns the one rank whose count has risen.
+    #[inline(always)]
+    pub fn increment(&mut self, letter: u32) -> W {
+        let first = self.count_up(letter);
+        self.swap(letter, first);
+        first
+    }
+
+    /// Increments `entering` and then decrements `leaving`, whose count is above 0. Returns the
+    /// rank whose count has risen, and the one whose count has fallen.
+    #[inline(always)]
+    pub fn exchange(&mut self, entering: u32, leaving: u32) -> (W, W) {
+        let (first, last) = self.count_both(entering, leaving);
+        self.swap(entering, first);
+        self.swap(leaving, last);
+        (first, last)
+    }
+
+    /// Slides the window over the last of `letters`.
+    #[inline(always)]
+    pub fn take_in(&mut self, letters: &[u16], window: usize) {
+        let at = letters.len() - 1;
+        if let Some(oldest) = at.checked_sub(window) {
+            self.exchange(letters[at].into(), letters[oldest].into());
+        } else {
+            self.increment(letters[at].into());
+        }
+    }
+
+    /// Counts `letter` once more, and returns the rank to which it must move: the first with its
+    /// old count. That takes no look at the order.
+    #[inline(always)]
+    fn count_up(&mut self, letter: u32) -> W {
+        let old = step_up(&mut self.standing[W::index(letter)][COUNT]);
+        step_up(&mut self.above[W::index(old.into())])
+    }
+
+    /// The same, and also for a letter that must move to the last rank with its old count. The
+    /// steps take turns, so that their waits overlap.
+    #[inline(always)]
+    fn count_both(&mut self, entering: u32, leaving: u32) -> (W, W) {
+        let old = step_up(&mut self.standing[W::index(entering)][COUNT]);
+        let new = step_down(&mut self.standing[W::index(leaving)][COUNT]);
+        let first = step_up(&mut self.above[W::index(old.into())]);
+        (first, step_down(&mut self.above[W::index(new.into())]))
+    }
+
+    /// Swaps `letter` to the rank `to`, and returns the rank that it had.
+    #[inline(always)]
+    fn swap(&mut self, letter: u32, to: W) -> W {
+        let (from, displaced) = (self.rank(letter), self.letter(to.into()));
+        self.letter_at[W::index(from)] = W::narrow(displaced);
+        self.letter_at[W::index(to.into())] = W::narrow(letter);
+        self.standing[W::index(displaced)][RANK] = W::narrow(from);
+        self.standing[W::index(letter)][RANK] = to;
+        W::narrow(from)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::{Random, seeded};
+
+    fn counts_by_rank(alphabet: &OrderedAlphabet) -> Vec<u32> {
+        let count = |&letter: &u32| alphabet.standing[letter as usize][COUNT];
+        alphabet.letter_at.iter().map(count).collect()
+    }
+
+    /// The paper's arrays, read from the other end and counted from 0.
+    #[test]
+    fn follows_the_papers_worked_example() {
+        let [a1, a2, a3, a4] = [0, 1, 2, 3];
+        let mut tables = AlphabetTables::<u32>::new(4, 3);
+        let mut alphabet = tables.alphabet();
+        for letter in [a3, a3, a2, a4] {
+            alphabet.increment(letter);
+        }
+        assert_eq!(alphabet.letter_at, [a3, a2, a4, a1]);
+        assert_eq!(alphabet.standing, [[3, 0], [1, 1], [0, 2], [2, 1]]);
+        assert_eq!(alphabet.above, [3, 1, 0]);
+
+        assert_eq!(alphabet.increment(a4), 1);
+        assert_eq!(alphabet.letter_at, [a3, a4, a2, a1]);
+        assert_eq!(alphabet.standing, [[3, 0], [2, 1], [0, 2], [1, 2]]);
+        assert_eq!(alphabet.above, [3, 2, 0]);
+    }
+
+    proptest! {
+        #![proptest_config(seeded(48))]
+
+        #[test]
+        fn agrees_with_a_plain_sort(seed: u64, size in 1..60_usize, window in 1..80_usize) {
+            let letters = Random(seed).letters(300, size);
+            let mut tables = AlphabetTables::<u32>::new(size, window + 1);
+            let mut alphabet = tables.alphabet();
+            for (at, &letter) in letters.iter().enumerate() {
+                let mut expected = counts_by_rank(&alphabet);
+                if at < window {
+                    expected[alphabet.increment(letter.into()) as usize] += 1;
+                } else {
+                    let (risen, fallen) = alphabet.exchange(letter.into(), letters[at - window].into());
+                    expected[risen as usize] += 1;
+                    expected[fallen as usize] -= 1;
+                }
+                let mut counts = vec![0; size];
+                for &letter in &letters[(at + 1).saturating_sub(window)..=at] {
+                    counts[usize::from(letter)] += 1;
+                }
+                for (letter, &count) in (0..).zip(&counts) {
+                    prop_assert_eq!(alphabet.letter(alphabet.rank(letter)), letter);
+                    prop_assert_eq!(expected[alphabet.rank(letter) as usize], count);
+                }
+                counts.sort_by(|a, b| b.cmp(a));
+                prop_assert_eq!(&counts_by_rank(&alphabet), &counts);
+            }
+        }
+    }
+}

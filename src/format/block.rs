@@ -1,0 +1,64 @@
+//! Between a block's original bytes and its payload as an archive holds it.
+//!
+//! Every byte of a payload is written one higher. Otherwise an archive inside an archive would show
+//! its records through a stored block, and a search after damage would take them for the outer
+//! one's. Unlike an exclusive or, a sum does not cancel at the next level of nesting.
+
+use super::{BlockHeader, Fault, checksums_agree};
+use crate::bits::Refusal;
+use crate::machine::buffer::Buffer;
+use crate::method::{self, Method, Settings};
+
+const MASK: u8 = 1;
+
+fn add_to_each(bytes: &mut [u8], amount: u8) {
+    for byte in bytes {
+        *byte = byte.wrapping_add(amount);
+    }
+}
+
+/// Codes `bytes` in place: each block's payload ends up where its original bytes began.
+pub fn encode_blocks(mut bytes: &mut [u8], settings: &Settings) -> Vec<BlockHeader> {
+    let mut headers = Vec::new();
+    for block in method::encode(bytes, settings) {
+        let (original, rest) = bytes.split_at_mut(block.len);
+        bytes = rest;
+        let checksum = crc32fast::hash(original);
+        let payload_len = match block.method {
+            Method::Stored => block.len,
+            _ => block.payload.len(),
+        };
+        original[..block.payload.len()].copy_from_slice(&block.payload);
+        add_to_each(&mut original[..payload_len], MASK);
+        headers.push(BlockHeader {
+            method: block.method,
+            coding: settings.coding,
+            len: block.len,
+            payload_len,
+            checksum,
+        });
+    }
+    assert!(bytes.is_empty(), "the blocks must cover their input");
+    headers
+}
+
+/// Decodes and checks a block. `None` means that it was stored, and `payload` now is the original.
+pub fn decode_block(block: &BlockHeader, payload: &mut [u8]) -> Result<Option<Buffer<u8>>, Fault> {
+    add_to_each(payload, MASK.wrapping_neg());
+    let decoded = match block.method {
+        Method::Stored => None,
+        method => Some(
+            method::decode(method, &block.coding, payload, block.len).map_err(|refusal| {
+                match refusal {
+                    Refusal::Corrupt(cause) => Fault::Damaged(cause),
+                    Refusal::Unknown(field, value) => Fault::Unknown(field, value),
+                }
+            })?,
+        ),
+    };
+    let original = decoded.as_deref().unwrap_or(payload);
+    if original.len() != block.len || !checksums_agree(block.checksum, crc32fast::hash(original)) {
+        return Err(Fault::Damaged("a block fails its checksum"));
+    }
+    Ok(decoded)
+}

@@ -1,0 +1,4 @@
+//! What depends on the machine: memory and the CPU's vector instructions.
+
+pub mod buffer;
+pub mod simd;

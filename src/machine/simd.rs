@@ -1,0 +1,85 @@
+//! The choice of CPU tier. Every kernel is written once over `fearless_simd`, and every tier gives
+//! the same bytes.
+
+use std::sync::OnceLock;
+
+use fearless_simd::{Level, Simd};
+
+/// Names the widest tier to use, so that tiers can be compared on one machine.
+const TIER_VARIABLE: &str = "GZ_LIKE_SIMD";
+
+/// Runs `$body` compiled for the chosen tier. Only what is inlined into it gets that tier's
+/// instructions, so kernels are `#[inline(always)]`.
+macro_rules! with_simd {
+    ($simd:pat => $body:expr) => {
+        fearless_simd::dispatch!($crate::machine::simd::level(), $simd => $body)
+    };
+}
+pub(crate) use with_simd;
+
+/// Starts loading `values[index]` into the cache, if there is such a value.
+#[inline(always)]
+pub fn prefetch<T>(values: &[T], index: usize) {
+    let address = values.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    #[allow(unsafe_code)]
+    // SAFETY: every x86-64 has SSE, and a prefetch neither reads nor faults, whatever the address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
+
+/// The tiers that this CPU can run, widest first.
+fn tiers() -> Vec<(&'static str, Level)> {
+    let best = Level::new();
+    let tiers = [
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        ("avx512", best.as_avx512().map(Simd::level)),
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        ("avx2", best.as_avx2().map(Simd::level)),
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        ("sse4.2", best.as_sse4_2().map(Simd::level)),
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        ("sse2", best.as_sse2().map(Simd::level)),
+        #[cfg(target_arch = "aarch64")]
+        ("neon", best.as_neon().map(Simd::level)),
+        // Only as the others' twin: it is slow to run and to compile.
+        #[cfg(test)]
+        ("scalar", Some(Level::fallback())),
+    ];
+    tiers
+        .into_iter()
+        .filter_map(|(name, level)| Some((name, level?)))
+        .collect()
+}
+
+pub fn level() -> Level {
+    #[cfg(test)]
+    if let Some(level) = FORCED.get() {
+        return level;
+    }
+    static CHOSEN: OnceLock<Level> = OnceLock::new();
+    *CHOSEN.get_or_init(|| {
+        let tiers = tiers();
+        let wanted = std::env::var(TIER_VARIABLE).unwrap_or_default();
+        let named = tiers.iter().find(|(name, _)| *name == wanted);
+        named.map_or_else(Level::new, |&(_, level)| level)
+    })
+}
+
+#[cfg(test)]
+thread_local! {
+    static FORCED: std::cell::Cell<Option<Level>> = const { std::cell::Cell::new(None) };
+}
+
+/// Runs `check` once for every tier, forced on this thread, and hands it the tier's name.
+#[cfg(test)]
+pub fn for_each_tier(mut check: impl FnMut(&str)) {
+    for (name, level) in tiers() {
+        FORCED.set(Some(level));
+        check(name);
+    }
+    FORCED.set(None);
+}

@@ -1,0 +1,245 @@
+//! An arithmetic code for groups whose weights are tallies of how often each was coded.
+//!
+//! The paper weighs a group by its letters' counts in the window, which overrates letters seen
+//! once and must guess at those not seen. Tallies need no such guess, can be kept for each context,
+//! and let a decoder find all groups before it knows any letter.
+
+use crate::bits::Corrupt;
+use crate::bits::range::{RangeDecoder, RangeEncoder};
+use crate::bits::sections::{Input, put_section};
+use crate::coder::arithmetic::cumulative::{Cumulative, LANES, TotalsRow};
+use crate::machine::simd::with_simd;
+
+const TOTAL: u32 = 1 << 15;
+/// What one occurrence adds to a tally that starts at 1.
+const HIT: u32 = 8;
+/// Tallies are halved when they add up to more.
+const MOST_TALLIED: u32 = HIT << 12;
+/// Weights are worked out anew only now and then, and at the least this often.
+const LONGEST_WAIT: u32 = 256;
+
+const LONGEST_ROUND: usize = 128;
+/// After this many rows, a quarter of the rest is enough to keep the tallies true.
+const WELL_LEARNED: usize = 1 << 16;
+
+/// The statistics of one context.
+#[derive(Clone)]
+struct Table {
+    weights: TotalsRow,
+    tallies: [u32; LANES],
+    groups: usize,
+    wait: u32,
+}
+
+impl Table {
+    fn new(groups: usize) -> Self {
+        let tallies = std::array::from_fn(|group| u32::from(group < groups));
+        let mut table = Self {
+            weights: TotalsRow::new([]),
+            tallies,
+            groups,
+            wait: 0,
+        };
+        table.reweigh(0);
+        table
+    }
+
+    #[inline(always)]
+    fn tally(&mut self, group: usize) {
+        self.tallies[group % LANES] += HIT;
+        self.wait -= 1;
+        if self.wait == 0 {
+            self.reweigh(group);
+        }
+    }
+
+    /// What rounding leaves of the total goes to `latest`.
+    #[inline(never)]
+    fn reweigh(&mut self, latest: usize) {
+        with_simd!(_ => {
+            let tallied: u32 = self.tallies.iter().sum();
+            let scale = ((TOTAL - self.groups as u32) << 16) / tallied;
+            let mut weights = self.tallies.map(|tally| ((tally * scale) >> 16) + tally.min(1));
+            weights[latest % LANES] += TOTAL - weights.iter().sum::<u32>();
+            self.weights = TotalsRow::new(weights);
+            self.wait = (1 + tallied / (8 * HIT)).min(LONGEST_WAIT);
+            if tallied > MOST_TALLIED {
+                self.tallies = self.tallies.map(|tally| tally.div_ceil(2));
+            }
+        });
+    }
+}
+
+/// Codes rows of `FIELDS` groups, each in the context of the group before it.
+pub struct TalliedCode<const FIELDS: usize> {
+    /// For each context, a table for each field.
+    tables: Vec<[Table; FIELDS]>,
+    /// Neighbouring groups share a context by dropping this many low bits.
+    blur: u32,
+    rows_done: usize,
+}
+
+/// A blur that leaves one context.
+pub const MOST_BLUR: u32 = LANES.ilog2();
+
+/// Each context has to be learned, so short inputs get few.
+pub fn blur_for(rows: usize) -> u32 {
+    MOST_BLUR.saturating_sub((rows / 1024).max(1).ilog2())
+}
+
+impl<const FIELDS: usize> TalliedCode<FIELDS> {
+    /// For 1 to 64 `groups`.
+    pub fn new(groups: usize, blur: u32) -> Self {
+        let table = Table::new(groups);
+        Self {
+            tables: vec![std::array::from_fn(|_| table.clone()); ((groups - 1) >> blur) + 1],
+            blur,
+            rows_done: 0,
+        }
+    }
+
+    pub fn encode(&mut self, rows: &[[u8; FIELDS]], out: &mut Vec<u8>) {
+        let (first, second) = rows.split_at(first_part_len(rows.len()));
+        let mut parts = [first, second];
+        let mut coders: [RangeEncoder; 2] = Default::default();
+        let mut contexts = [0; 2];
+        while !parts[1].is_empty() {
+            let round = parts
+                .each_mut()
+                .map(|part| part.split_off(..self.round_len(part)).unwrap_or_default());
+            let (tables, blur) = (&self.tables[..], self.blur);
+            with_simd!(_ => for side in 0..2 {
+                let (mut coder, mut context) = (std::mem::take(&mut coders[side]), contexts[side]);
+                for row in round[side] {
+                    for (field, &group) in row.iter().enumerate() {
+                        let (start, weight) = tables[usize::from(context) >> blur][field].weights.span(group.into());
+                        coder.encode(start, weight, TOTAL);
+                        context = group;
+                    }
+                }
+                coders[side] = coder;
+            });
+            self.learn(round, &mut contexts);
+        }
+        for coder in coders.into_iter().skip(usize::from(first.is_empty())) {
+            put_section(out, &coder.finish());
+        }
+    }
+
+    pub fn decode(&mut self, input: &mut Input, rows: &mut [[u8; FIELDS]]) -> Result<(), Corrupt> {
+        let (first, second) = rows.split_at_mut(first_part_len(rows.len()));
+        let first_section = if first.is_empty() {
+            &[]
+        } else {
+            input.section()?
+        };
+        let mut coders = [first_section, input.section()?].map(RangeDecoder::new);
+        let mut parts = [first, second];
+        let mut contexts = [0; 2];
+        while !parts[1].is_empty() {
+            let [first, second] = parts.each_mut().map(|part| {
+                part.split_off_mut(..self.round_len(part))
+                    .unwrap_or_default()
+            });
+            let (tables, blur) = (&self.tables[..], self.blur);
+            with_simd!(simd => {
+                let mut sides = [(coders[0], contexts[0]), (coders[1], contexts[1])];
+                macro_rules! decode_rows {
+                    ($($side:literal => $row:expr),+) => {
+                        for field in 0..FIELDS {$(
+                            let (coder, context) = &mut sides[$side];
+                            let weights = &tables[usize::from(*context) >> blur][field].weights;
+                            let group = weights.find(simd, coder.target(TOTAL));
+                            let (start, weight) = weights.span(group);
+                            coder.consume(start, weight);
+                            *context = group as u8;
+                            $row[field] = *context;
+                        )+}
+                    };
+                }
+                for (first, second) in first.iter_mut().zip(&mut *second) {
+                    decode_rows!(0 => first, 1 => second);
+                }
+                for second in &mut second[first.len()..] {
+                    decode_rows!(1 => second);
+                }
+                coders = [sides[0].0, sides[1].0];
+            });
+            self.learn([first, second], &mut contexts);
+        }
+        Ok(())
+    }
+
+    /// How many of a part's next rows are coded before the tables learn from any of them. Learning
+    /// symbol by symbol would hold up the decoder's loads with its stores.
+    fn round_len(&self, part: &[[u8; FIELDS]]) -> usize {
+        (1 + self.rows_done / 64).min(LONGEST_ROUND).min(part.len())
+    }
+
+    /// Tallies a round, and moves `contexts` past it.
+    fn learn(&mut self, round: [&[[u8; FIELDS]]; 2], contexts: &mut [u8; 2]) {
+        let (tables, blur) = (&mut self.tables[..], self.blur);
+        let thinning = if self.rows_done < WELL_LEARNED { 1 } else { 4 };
+        for (rows, next_context) in round.into_iter().zip(contexts) {
+            let mut context = *next_context;
+            for row in &rows[..rows.len().div_ceil(thinning)] {
+                for (field, &group) in row.iter().enumerate() {
+                    tables[usize::from(context) >> blur][field].tally(group.into());
+                    context = group;
+                }
+            }
+            *next_context = rows.last().map_or(context, |row| row[FIELDS - 1]);
+            self.rows_done += rows.len();
+        }
+    }
+}
+
+/// Each step of a decoder waits for its last one, so the rows are cut into two parts whose coders
+/// take turns. Few rows are not worth a second coder's last bytes.
+fn first_part_len(rows: usize) -> usize {
+    if rows < 1 << 12 { 0 } else { rows / 2 }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::machine::simd::for_each_tier;
+    use crate::testing::{Random, seeded};
+
+    proptest! {
+        #![proptest_config(seeded(32))]
+
+        #[test]
+        fn every_tier_gives_the_same_bytes_and_the_rows_back(
+            seed: u64,
+            len in prop_oneof![0..20_usize, 4090..5000_usize],
+            groups in 1..=LANES,
+            blur in 0..=MOST_BLUR,
+        ) {
+            let mut random = Random(seed);
+            let rows: Vec<[u8; 3]> = (0..len).map(|_| [(); 3].map(|()| random.skewed(groups) as u8)).collect();
+            let mut first = None;
+            for_each_tier(|tier| {
+                let mut bytes = Vec::new();
+                TalliedCode::new(groups, blur).encode(&rows, &mut bytes);
+                assert!(*first.get_or_insert(bytes.clone()) == bytes, "{tier}");
+                let mut decoded = vec![[0; 3]; len];
+                TalliedCode::new(groups, blur).decode(&mut Input(&bytes), &mut decoded).unwrap();
+                assert!(decoded == rows, "{tier}");
+            });
+        }
+    }
+
+    #[test]
+    fn a_group_that_follows_from_its_context_is_nearly_free() {
+        let rows: Vec<[u8; 1]> = (0..50_000).map(|at| [(at * 7 % 40) as u8]).collect();
+        let coded_len = |blur| {
+            let mut bytes = Vec::new();
+            TalliedCode::new(40, blur).encode(&rows, &mut bytes);
+            bytes.len()
+        };
+        assert!(coded_len(0) < 500 && coded_len(MOST_BLUR) > 33_000);
+    }
+}

@@ -1,0 +1,35 @@
+//! How far two places in some letters agree.
+
+use fearless_simd::prelude::*;
+use fearless_simd::u8x32;
+
+const STEP: usize = 16;
+
+/// How many letters `earlier` and the shorter `later` start with in common.
+#[inline(always)]
+pub fn common_prefix<S: Simd>(simd: S, earlier: &[u16], later: &[u16]) -> usize {
+    let mut len = 0;
+    while let (Some(a), Some(b)) = (earlier.get(len..len + STEP), later.get(len..len + STEP)) {
+        let [a, b] = [
+            u8x32::from_slice(simd, bytemuck::cast_slice(a)),
+            u8x32::from_slice(simd, bytemuck::cast_slice(b)),
+        ];
+        let same = a.simd_eq(b).to_bitmask() as u32;
+        if same != u32::MAX {
+            return len + same.trailing_ones() as usize / 2;
+        }
+        len += STEP;
+    }
+    len + earlier[len..]
+        .iter()
+        .zip(&later[len..])
+        .take_while(|(a, b)| a == b)
+        .count()
+}
+
+/// How many letters `earlier` and `later` end with in common.
+#[inline(always)]
+pub fn common_suffix(earlier: &[u16], later: &[u16]) -> usize {
+    let pairs = earlier.iter().rev().zip(later.iter().rev());
+    pairs.take_while(|(a, b)| a == b).count()
+}
