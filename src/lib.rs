@@ -19,17 +19,20 @@ mod alphabet;
 mod archive;
 mod bits;
 pub mod coder;
+mod crew;
 mod format;
 mod machine;
 mod method;
 mod model;
+mod records;
 #[cfg(test)]
 mod testing;
 mod transform;
 
 pub use archive::*;
 pub use format::MAGIC;
-pub use method::{Alphabet, Method, Survey};
+pub use method::{Alphabet, ColumnSurvey, Method, RecordsSurvey, Survey};
+pub use records::{ColumnKind, Syntax};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

@@ -80,6 +80,30 @@ pub fn content(bytes: &[u8]) -> Content {
     judge(bytes, 128)
 }
 
+/// Whether a long text is program code without its blanks and line ends.
+pub fn is_minified(bytes: &[u8]) -> bool {
+    let (mut all, mut lines, mut blanks, mut marks) = (0, 0, 0, 0);
+    for &byte in sample(bytes, 64)
+        .flatten()
+        .filter(|_| bytes.len() >= 2 * PIECE)
+    {
+        all += 1;
+        lines += usize::from(byte == b'\n');
+        blanks += usize::from(byte == b' ');
+        marks += usize::from(matches!(byte, b'(' | b'{' | b'=' | b';'));
+    }
+    lines * 500 < all && blanks * 12 < all && marks * 50 > all
+}
+
+/// The encoding of what is known to be text in bytes.
+pub fn text_encoding(bytes: &[u8]) -> Encoding {
+    let (sample, mut counts) = (sample(bytes, 32), [0; 256]);
+    for &byte in sample.clone().flatten() {
+        counts[usize::from(byte)] += 1;
+    }
+    byte_encoding(sample, &counts)
+}
+
 /// Up to `slices` evenly spread slices, each from an even offset.
 fn sample(bytes: &[u8], slices: usize) -> impl Iterator<Item = &[u8]> + Clone {
     // An odd number of pairs, so that the slices do not fall in step with fixed-size records.

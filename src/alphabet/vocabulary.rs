@@ -6,6 +6,7 @@ use fearless_simd::{u8x32, u32x16};
 use super::Encoding;
 use super::tokens::{BATCH, TOKEN_LIMIT, Tokens};
 use crate::bits::unaligned::padded;
+use crate::crew;
 use crate::machine::buffer::Buffer;
 use crate::machine::simd::{prefetch, with_simd};
 
@@ -84,6 +85,7 @@ pub struct Vocabulary {
     keys: Buffer<Key>,
     counts: Buffer<u32>,
     len: usize,
+    has_lost_a_token: bool,
 }
 
 /// A text as token numbers.
@@ -93,6 +95,8 @@ pub struct Numbered {
     pub late_numbers: Vec<u32>,
     /// The bytes of each token that is `UNLISTED`, behind their number.
     unlisted: Vec<u8>,
+    /// If the numbers are those of a vocabulary of its own, the number that each stands for.
+    pub renumbering: Option<Vec<u32>>,
 }
 
 impl Numbered {
@@ -106,16 +110,68 @@ impl Numbered {
     }
 }
 
+/// Where a long text is cut, so that two threads can read it: behind a blank near its middle.
+fn middle(text: &[u8], encoding: Encoding) -> usize {
+    let from = text.len() / 4 * 2;
+    let mut near =
+        encoding
+            .units(&text[from..])
+            .take(if text.len() < 1 << 20 { 0 } else { 1 << 16 });
+    near.find(|&(unit, _)| matches!(unit, 0x0a | 0x20))
+        .map_or(text.len(), |(_, end)| from + end)
+}
+
 impl Vocabulary {
-    pub fn read(text: &[u8], encoding: Encoding) -> (Self, Numbered) {
+    /// The vocabulary of `text`, and its one or two halves as numbers.
+    pub fn read(text: &[u8], encoding: Encoding) -> (Self, Vec<Numbered>) {
+        let (first, second) = text.split_at(middle(text, encoding));
+        if !second.is_empty() && crew::has_spare() {
+            let read = |half| {
+                let mut vocabulary = Self::for_text(text.len());
+                (vocabulary.number(half, encoding), vocabulary)
+            };
+            let ((first, mut all), (mut second, own)) =
+                crew::both(true, || read(first), || read(second));
+            second.renumbering = all.take_in(&own);
+            if second.renumbering.is_some() {
+                return (all, vec![first, second]);
+            }
+        }
+        let mut vocabulary = Self::for_text(text.len());
+        let halves = [first, second].into_iter().filter(|half| !half.is_empty());
+        let halves = halves
+            .map(|half| vocabulary.number(half, encoding))
+            .collect();
+        (vocabulary, halves)
+    }
+
+    fn for_text(len: usize) -> Self {
         // Where more tokens than this differ, the text has few words to gain from.
-        let room = (text.len() / 32 + (1 << 14)).min(text.len() / 2 + 256);
-        let mut vocabulary = Self {
-            slots: Buffer::zeroed((text.len() / 32).clamp(256, 1 << 18).next_power_of_two()),
+        let room = (len / 32 + (1 << 14)).min(len / 2 + 256);
+        Self {
+            slots: Buffer::zeroed((len / 32).clamp(256, 1 << 18).next_power_of_two()),
             keys: Buffer::zeroed(room),
             counts: Buffer::zeroed(room),
             len: 1,
-        };
+            has_lost_a_token: false,
+        }
+    }
+
+    /// Adds the tokens of the text that follows this one's, and tells their numbers here. They come
+    /// in the same order as if that text were read, so the result is the same too, unless a token
+    /// has found no slot: then `None`.
+    fn take_in(&mut self, later: &Self) -> Option<Vec<u32>> {
+        let mut numbers = vec![UNLISTED];
+        with_simd!(simd => for (key, &count) in later.keys().iter().zip(later.counts()).skip(1) {
+            let number = self.add(simd, key);
+            self.counts[number as usize] += count - 1;
+            numbers.push(number);
+        });
+        (!self.has_lost_a_token && !later.has_lost_a_token && !numbers[1..].contains(&UNLISTED))
+            .then_some(numbers)
+    }
+
+    fn number(&mut self, text: &[u8], encoding: Encoding) -> Numbered {
         let mut narrow_numbers = Buffer::zeroed(text.len() / encoding.width());
         let mut late_numbers = Vec::new();
         let mut numbers = [0; BATCH];
@@ -135,12 +191,13 @@ impl Vocabulary {
                     None => key(simd, &padded::<32>(text, start as usize), len).to_array(),
                 };
             }
-            let missed = vocabulary.number_known(simd, &mut batch, numbers);
+            let missed = self.number_known(simd, &mut batch, numbers);
             for &token in &batch.strangers[..missed] {
                 let (key, number) = (&batch.keys[usize::from(token)], &mut numbers[usize::from(token)]);
-                vocabulary.counts[*number as usize] -= 1;
-                *number = vocabulary.add(simd, key);
+                self.counts[*number as usize] -= 1;
+                *number = self.add(simd, key);
                 if *number == UNLISTED {
+                    self.has_lost_a_token = true;
                     unlisted.push(spelling(key).len() as u8);
                     unlisted.extend_from_slice(spelling(key));
                 }
@@ -149,19 +206,17 @@ impl Vocabulary {
                 *narrow = number.min(LATE.into()) as u16;
             }
             done += numbers.len();
-            if vocabulary.len > usize::from(LATE) {
+            if self.len > usize::from(LATE) {
                 keep_late(simd, numbers, &mut late_numbers);
             }
         });
         narrow_numbers.truncate(done);
-        (
-            vocabulary,
-            Numbered {
-                numbers: narrow_numbers,
-                late_numbers,
-                unlisted,
-            },
-        )
+        Numbered {
+            numbers: narrow_numbers,
+            late_numbers,
+            unlisted,
+            renumbering: None,
+        }
     }
 
     /// Numbers and counts each token as the one in its first slot, which it nearly always is, and
@@ -228,8 +283,9 @@ impl Vocabulary {
             let first = first_slot(key, slots);
             let mut probes = (first..first + MOST_PROBES).map(|slot| slot & mask);
             // A token that finds no slot gets a second number when it comes again.
-            if let Some(free) = probes.find(|&slot| slots[slot] == UNLISTED) {
-                slots[free] = number;
+            match probes.find(|&slot| slots[slot] == UNLISTED) {
+                Some(free) => slots[free] = number,
+                None => self.has_lost_a_token = true,
             }
         }
     }

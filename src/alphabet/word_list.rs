@@ -6,6 +6,7 @@
 
 use super::Encoding;
 use crate::bits::{Corrupt, ensure};
+use crate::crew;
 use crate::machine::buffer::Buffer;
 use crate::machine::simd::with_simd;
 
@@ -117,6 +118,8 @@ impl Builder {
     }
 }
 
+const MISFIT: &str = "the letters do not add up to the block's size";
+
 /// The decoder's word list: the bytes of each entry.
 pub struct Strings {
     /// `ENTRY_LIMIT` spare bytes, and all entries in a row.
@@ -191,7 +194,9 @@ impl Strings {
         len: usize,
         spare: usize,
     ) -> Result<Buffer<u8>, Corrupt> {
-        const MISFIT: &str = "the letters do not add up to the block's size";
+        if letters.len() > 1 << 18 && crew::has_spare() {
+            return self.join_in_halves(&letters, len, spare);
+        }
         const BATCH: usize = 1024;
         let mut left = letters.len();
         let mut buffer = letters.reshaped::<u8>((len + spare).max(2 * left));
@@ -209,23 +214,51 @@ impl Strings {
             }
             start = letters.len() + free;
         });
-        let mut rest = Buffer::<[u8; 2]>::zeroed(left);
-        rest.as_flattened_mut().copy_from_slice(&text[..2 * left]);
-        with_simd!(_ => for &letter in rest.iter().rev() {
-            let place = places[usize::from(u16::from_ne_bytes(letter))] as usize;
-            let padded = &bytes[place >> 8..(place >> 8) + ENTRY_LIMIT];
-            match text[..start].last_chunk_mut::<ENTRY_LIMIT>() {
-                Some(room) => room.copy_from_slice(padded),
-                None => text[..start].copy_from_slice(&padded[ENTRY_LIMIT - start..]),
-            }
-            start = start.wrapping_sub(place & 0xff);
-            if start > len {
-                break;
-            }
-        });
-        ensure(start == 0, MISFIT)?;
+        let mut rest = Buffer::<u16>::zeroed(left);
+        bytemuck::cast_slice_mut(&mut rest).copy_from_slice(&text[..2 * left]);
+        self.fill(&rest, &mut text[..start])?;
         buffer.truncate(len + spare);
         Ok(buffer)
+    }
+
+    /// Into fresh memory, since the second half would overwrite the letters of the first.
+    fn join_in_halves(
+        &self,
+        letters: &[u16],
+        len: usize,
+        spare: usize,
+    ) -> Result<Buffer<u8>, Corrupt> {
+        let (first, second) = letters.split_at(letters.len() / 2);
+        let lens: Vec<u8> = self.places.iter().map(|&place| place as u8).collect();
+        let middle = first
+            .iter()
+            .map(|&letter| usize::from(lens[usize::from(letter)]))
+            .sum();
+        let mut buffer = Buffer::zeroed(len + spare);
+        let (front, back) = buffer[..len]
+            .split_at_mut_checked(middle)
+            .ok_or(Corrupt(MISFIT))?;
+        let (front, back) =
+            crew::both(true, || self.fill(first, front), || self.fill(second, back));
+        front.and(back).map(|()| buffer)
+    }
+
+    /// Fills `text` exactly, from its end, with the entries of `letters`.
+    fn fill(&self, letters: &[u16], text: &mut [u8]) -> Result<(), Corrupt> {
+        let (bytes, places) = (&self.bytes[..], &self.places[..]);
+        with_simd!(_ => {
+            let mut start = text.len();
+            for &letter in letters.iter().rev() {
+                let place = places[usize::from(letter)] as usize;
+                let padded = &bytes[place >> 8..(place >> 8) + ENTRY_LIMIT];
+                match text[..start].last_chunk_mut::<ENTRY_LIMIT>() {
+                    Some(room) => room.copy_from_slice(padded),
+                    None => text[..start].copy_from_slice(&padded[ENTRY_LIMIT - start..]),
+                }
+                start = start.checked_sub(place & 0xff).ok_or(Corrupt(MISFIT))?;
+            }
+            ensure(start == 0, MISFIT)
+        })
     }
 }
 

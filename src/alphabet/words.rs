@@ -1,9 +1,11 @@
 //! Choosing the words that become letters, and writing a text in them.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 
 use super::Encoding;
 use super::characters::{Characters, sort_tokens};
+use super::tokens::TOKEN_LIMIT;
 use super::vocabulary::{LATE, Numbered, UNLISTED, Vocabulary};
 use super::word_list::{Builder, MOST_ENTRIES, WordList};
 use crate::bits::cost::total_cost;
@@ -14,20 +16,24 @@ pub struct Census {
     encoding: Encoding,
     text_len: usize,
     counts: Vec<u32>,
-    numbered: Numbered,
+    halves: Vec<Numbered>,
     characters: Characters,
 }
 
 impl Census {
     /// `text` has a whole number of the encoding's shortest characters.
     pub fn take(text: &[u8], encoding: Encoding) -> Self {
-        let (vocabulary, numbered) = Vocabulary::read(text, encoding);
-        let characters = Characters::new(&vocabulary, numbered.unlisted(), encoding);
+        let (vocabulary, halves) = Vocabulary::read(text, encoding);
+        let characters = Characters::new(
+            &vocabulary,
+            halves.iter().flat_map(Numbered::unlisted),
+            encoding,
+        );
         Self {
             encoding,
             text_len: text.len(),
             counts: vocabulary.counts().to_vec(),
-            numbered,
+            halves,
             characters,
         }
     }
@@ -35,6 +41,14 @@ impl Census {
     /// Whether the text is shorter in words than in characters. Chinese is not, nor is base64 or
     /// a list in which no word comes twice.
     pub fn words_pay(&self) -> bool {
+        // Runs that were cut at the limit come again only by chance, and hide the repeats in them.
+        let longest = TOKEN_LIMIT / self.encoding.width();
+        let cut_runs = (0..self.counts.len() as u32)
+            .filter(|&number| self.characters.of(number).len() == longest)
+            .count();
+        if 16 * cut_runs * TOKEN_LIMIT > self.text_len {
+            return false;
+        }
         let mut character_counts = vec![0; self.characters.units.len()];
         // The early tokens are the frequent ones, and tell well enough what a character costs.
         for (number, &count) in (0..1 << 14).zip(&self.counts) {
@@ -57,16 +71,18 @@ impl Census {
             encoding,
             text_len,
             counts,
-            numbered,
+            halves,
             characters,
         } = self;
         let room = MOST_ENTRIES.checked_sub(characters.units.len())?;
         let is_word = choose_words(&counts, &characters, least_count, room);
         let (word_list, recipes) = enter_tokens(&characters, &is_word);
-        Some((
-            word_list,
-            write(&numbered, &recipes, &characters, encoding, text_len),
-        ))
+        let mut letters = Buffer::zeroed(text_len / encoding.width());
+        let len = halves.into_iter().fold(0, |len, half| {
+            len + write(&half, &recipes, &characters, encoding, &mut letters[len..])
+        });
+        letters.truncate(len);
+        Some((word_list, letters))
     }
 }
 
@@ -136,18 +152,26 @@ fn enter_tokens(characters: &Characters, is_word: &[bool]) -> (WordList, Recipes
     )
 }
 
+/// Returns how many letters it has written.
 fn write(
     numbered: &Numbered,
     recipes: &Recipes,
     characters: &Characters,
     encoding: Encoding,
-    text_len: usize,
-) -> Buffer<u16> {
-    let mut buffer = Buffer::zeroed(text_len / encoding.width());
+    letters: &mut [u16],
+) -> usize {
+    let of_token: Cow<[u32]> = match &numbered.renumbering {
+        Some(numbers) => numbers
+            .iter()
+            .map(|&number| recipes.of_token[number as usize])
+            .collect(),
+        None => Cow::from(&recipes.of_token),
+    };
+    let len = letters.len();
     let mut late_numbers = numbered.late_numbers.iter().copied();
     let mut unlisted = numbered.unlisted();
-    let early = &recipes.of_token[..recipes.of_token.len().min(LATE.into())];
-    let (mut numbers, mut room) = (&numbered.numbers[..], &mut buffer[..]);
+    let early = &of_token[..of_token.len().min(LATE.into())];
+    let (mut numbers, mut room) = (&numbered.numbers[..], letters);
     loop {
         let mut done = 0;
         for (letter, &number) in room.iter_mut().zip(numbers) {
@@ -169,7 +193,7 @@ fn write(
                 .expect("a letter takes a character or more") = letter
         };
         let letter_of = |index: u16| recipes.letter_of_character[usize::from(index)];
-        let recipe = recipes.of_token[number as usize];
+        let recipe = of_token[number as usize];
         if recipe < SPELT {
             push(recipe as u16);
         } else if number == UNLISTED {
@@ -185,7 +209,5 @@ fn write(
                 .for_each(|&index| push(letter_of(index)));
         }
     }
-    let unused = room.len();
-    buffer.truncate(text_len / encoding.width() - unused);
-    buffer
+    len - room.len()
 }

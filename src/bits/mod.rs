@@ -2,6 +2,7 @@
 
 mod corrupt;
 pub mod cost;
+pub mod lanes;
 pub mod range;
 pub mod raw;
 pub mod sections;

@@ -31,10 +31,11 @@ impl Delta {
         f64::from(self.0) / f64::from(Self::ONE)
     }
 
-    pub(crate) fn from_millionths(millionths: u32) -> Option<Self> {
-        (1000..=Self::ONE)
-            .contains(&millionths)
-            .then_some(Self(millionths))
+    pub(crate) const fn from_millionths(millionths: u32) -> Option<Self> {
+        match millionths {
+            1000..=Self::ONE => Some(Self(millionths)),
+            _ => None,
+        }
     }
 
     pub(crate) fn millionths(self) -> u32 {

@@ -43,14 +43,20 @@ impl Grouping {
 
     pub(crate) fn fewest_unchecked(letters: u32, delta: Delta, kind: GroupSizes) -> Self {
         thread_local! {
-            /// The sizes found last. A smaller alphabet's groups are the first of a larger one's,
+            /// The sizes found lately. A smaller alphabet's groups are the first of a larger one's,
             /// and working them out takes as long as coding a small file.
-            static KNOWN: RefCell<Option<(Bound, GroupSizes, Vec<u32>)>> = const { RefCell::new(None) };
+            static KNOWN: RefCell<Vec<(Bound, GroupSizes, Vec<u32>)>> = const { RefCell::new(Vec::new()) };
         }
         KNOWN.with_borrow_mut(|known| {
-            known.take_if(|(bound, known_kind, _)| (bound.delta, *known_kind) != (delta, kind));
-            let (bound, _, sizes) =
-                known.get_or_insert_with(|| (Bound::new(delta), kind, Vec::new()));
+            let place = known
+                .iter()
+                .position(|(bound, known_kind, _)| (bound.delta, *known_kind) == (delta, kind));
+            let place = place.unwrap_or_else(|| {
+                known.truncate(15);
+                known.insert(0, (Bound::new(delta), kind, Vec::new()));
+                0
+            });
+            let (bound, _, sizes) = &mut known[place];
             let mut index = 0;
             Self::covering(letters, kind, |before| {
                 if index == sizes.len() {

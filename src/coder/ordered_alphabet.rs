@@ -230,7 +230,7 @@ impl<W: Word> OrderedAlphabet<'_, W> {
 
     /// Swaps `letter` to the rank `to`, and returns the rank that it had.
     #[inline(always)]
-    fn swap(&mut self, letter: u32, to: W) -> W {
+    pub fn swap(&mut self, letter: u32, to: W) -> W {
         let (from, displaced) = (self.rank(letter), self.letter(to.into()));
         self.letter_at[W::index(from)] = W::narrow(displaced);
         self.letter_at[W::index(to.into())] = W::narrow(letter);

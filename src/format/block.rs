@@ -32,6 +32,7 @@ pub fn encode_blocks(mut bytes: &mut [u8], settings: &Settings) -> Vec<BlockHead
         add_to_each(&mut original[..payload_len], MASK);
         headers.push(BlockHeader {
             method: block.method,
+            layer: block.layer,
             coding: settings.coding,
             len: block.len,
             payload_len,
@@ -48,12 +49,12 @@ pub fn decode_block(block: &BlockHeader, payload: &mut [u8]) -> Result<Option<Bu
     let decoded = match block.method {
         Method::Stored => None,
         method => Some(
-            method::decode(method, &block.coding, payload, block.len).map_err(|refusal| {
-                match refusal {
+            method::decode(method, block.layer, &block.coding, payload, block.len).map_err(
+                |refusal| match refusal {
                     Refusal::Corrupt(cause) => Fault::Damaged(cause),
                     Refusal::Unknown(field, value) => Fault::Unknown(field, value),
-                }
-            })?,
+                },
+            )?,
         ),
     };
     let original = decoded.as_deref().unwrap_or(payload);

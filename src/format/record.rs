@@ -5,22 +5,14 @@ use crc32fast::Hasher;
 use super::fields::{FieldReader, FieldWriter};
 use super::{Fault, checksums_agree};
 use crate::coder::{Delta, GroupSizes};
-use crate::method::{Coding, MAX_BLOCK_SIZE, Method};
+use crate::method::{Coding, Layer, MAX_BLOCK_SIZE, Method};
 
 /// The first bytes of every record.
 pub const MARKER: [u8; 2] = [0xb7, 0xc1];
 
-/// A method's number is its place here.
-const METHODS: [Method; 6] = [
-    Method::Stored,
-    Method::Plain,
-    Method::Huffman,
-    Method::Stream,
-    Method::Sort,
-    Method::Mix,
-];
 const METHOD_BITS: u8 = 0x3f;
-const RESERVED_FLAG: u8 = 0x40;
+const FILTERED: u8 = 0x08;
+const RECORDS: u8 = 0x40;
 const CODING_FOLLOWS: u8 = 0x80;
 const END: u8 = 0xff;
 
@@ -68,6 +60,8 @@ impl Position {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct BlockHeader {
     pub method: Method,
+    /// `None` in a stored block.
+    pub layer: Layer,
     /// Means nothing in a stored block.
     pub coding: Coding,
     /// From 1 to [`MAX_BLOCK_SIZE`].
@@ -125,8 +119,12 @@ impl Record {
 }
 
 fn kind_of(block: &BlockHeader) -> u8 {
-    let number = METHODS.iter().position(|&method| method == block.method);
-    let number = number.expect("every method has a number") as u8;
+    let number = block.method.number()
+        | match block.layer {
+            Layer::None => 0,
+            Layer::Filter => FILTERED,
+            Layer::Records => RECORDS,
+        };
     if block.method == Method::Stored || block.coding == implied_coding(block.method) {
         number
     } else {
@@ -136,7 +134,8 @@ fn kind_of(block: &BlockHeader) -> u8 {
 
 fn parse_block(kind: u8, mut fields: FieldReader) -> Result<(BlockHeader, usize), Fault> {
     let number = kind & METHOD_BITS;
-    let method = METHODS.get(usize::from(number)).copied();
+    let method = Method::of_number(number & !FILTERED)
+        .filter(|&method| method != Method::Stored || number == 0);
     let stored = method == Some(Method::Stored);
     let len = fields.varint()?;
     let payload_len = if stored { len } else { fields.varint()? };
@@ -145,9 +144,12 @@ fn parse_block(kind: u8, mut fields: FieldReader) -> Result<(BlockHeader, usize)
     let coding = coding.transpose()?;
     let header_len = fields.unseal("a block header fails its check")?;
 
-    if kind & RESERVED_FLAG != 0 {
-        return Err(Fault::Unknown("block flag", RESERVED_FLAG));
-    }
+    let layer = match kind & (RECORDS | FILTERED) {
+        0 => Layer::None,
+        FILTERED => Layer::Filter,
+        RECORDS if !stored => Layer::Records,
+        _ => return Err(Fault::Unknown("block flag", RECORDS)),
+    };
     let method = method.ok_or(Fault::Unknown("method", number))?;
     if !(1..=MAX_BLOCK_SIZE as u64).contains(&len) {
         return Err(Fault::Damaged(
@@ -159,6 +161,7 @@ fn parse_block(kind: u8, mut fields: FieldReader) -> Result<(BlockHeader, usize)
     }
     let block = BlockHeader {
         method,
+        layer,
         coding: coding.map_or_else(|| Ok(implied_coding(method)), |coding| coding.validate())?,
         len: len as usize,
         payload_len: payload_len as usize,

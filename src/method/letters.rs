@@ -5,6 +5,13 @@ use crate::bits::Corrupt;
 use crate::bits::sections::Input;
 use crate::machine::buffer::Buffer;
 
+/// The bytes behind the letters that the stages copy into. With less they would move the letters.
+pub const OVERSHOOT: usize = 64;
+
+pub fn room_for(count: usize) -> Buffer<u16> {
+    Buffer::with_room(count, 2 * count + OVERSHOOT)
+}
+
 /// Appends the code of at least one letter, from an alphabet of `size`.
 pub fn encode(letters: &[u16], size: usize, settings: &Settings, out: &mut Vec<u8>) {
     match settings.method {

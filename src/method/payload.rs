@@ -1,6 +1,6 @@
 //! The payload of a coded block: its alphabet, its word list if it has one, and its letters.
 
-use super::split::{Meaning, split};
+use super::split::{Meaning, Split, split};
 use super::{Coding, Method, Settings, letters};
 use crate::alphabet::detect::Content;
 use crate::alphabet::word_list::{MOST_ENTRIES, MOST_SYMBOLS, Strings, WordList, symbol_count};
@@ -8,6 +8,7 @@ use crate::alphabet::{Encoding, units};
 use crate::bits::sections::{Input, put_number};
 use crate::bits::{Corrupt, Refusal, ensure};
 use crate::coder::huffman;
+use crate::crew;
 use crate::machine::buffer::Buffer;
 
 // The first byte names the alphabet. Word lists follow in the order of `Encoding::ALL`.
@@ -16,12 +17,29 @@ const UNITS_LE: u8 = 1;
 const UNITS_BE: u8 = 2;
 const FIRST_WORD_LIST: u8 = 3;
 
-/// The bytes behind the letters that the stages copy into. With less they would move the letters.
-const OVERSHOOT: usize = 64;
-
 pub fn encode(bytes: &[u8], content: Content, settings: &Settings) -> Vec<u8> {
-    let (meaning, letters) = split(bytes, content, settings);
-    let (alphabet, width) = match meaning {
+    let mut out = Vec::new();
+    encode_split(
+        &split(bytes, content, settings),
+        odd_byte(bytes),
+        settings,
+        &mut out,
+    );
+    out
+}
+
+/// The last byte of an odd number of them.
+pub fn odd_byte(bytes: &[u8]) -> Option<u8> {
+    bytes.as_chunks::<2>().1.first().copied()
+}
+
+pub fn encode_split(
+    (meaning, letters): &Split,
+    odd_byte: Option<u8>,
+    settings: &Settings,
+    out: &mut Vec<u8>,
+) {
+    let (alphabet, width) = match *meaning {
         Meaning::Bytes => (BYTES, 1),
         Meaning::Units { big_endian } => (if big_endian { UNITS_BE } else { UNITS_LE }, 2),
         Meaning::Entries(encoding, _) => (FIRST_WORD_LIST + encoding as u8, encoding.width()),
@@ -30,14 +48,21 @@ pub fn encode(bytes: &[u8], content: Content, settings: &Settings) -> Vec<u8> {
         alphabet: meaning.alphabet(),
         ..*settings
     };
-    let mut out = vec![alphabet];
-    out.extend_from_slice(&bytes[bytes.len() - bytes.len() % width..]);
-    if let Meaning::Entries(_, word_list) = &meaning {
-        encode_word_list(word_list, settings, &mut out);
-        put_number(&mut out, letters.len());
-    }
-    letters::encode(&letters, meaning.size(), settings, &mut out);
-    out
+    out.push(alphabet);
+    out.extend(odd_byte.filter(|_| width == 2));
+    let encode_letters =
+        |out: &mut Vec<u8>| letters::encode(letters, meaning.size(), settings, out);
+    let Meaning::Entries(_, word_list) = meaning else {
+        return encode_letters(out);
+    };
+    let mut coded_letters = Vec::new();
+    crew::both(
+        word_list.symbols.len() > 1 << 14,
+        || encode_letters(&mut coded_letters),
+        || encode_word_list(word_list, settings, out),
+    );
+    put_number(out, letters.len());
+    out.extend_from_slice(&coded_letters);
 }
 
 pub fn decode(
@@ -70,7 +95,7 @@ pub fn decode(
     };
     ensure(count > 0, "a block has no letters")?;
     // The bytes take the letters' place, since fresh memory costs as much as the join itself.
-    let letters = Buffer::with_room(count, len.max(2 * count) + OVERSHOOT);
+    let letters = Buffer::with_room(count, len.max(2 * count) + letters::OVERSHOOT);
     let letters = letters::decode(method, &mut input, letters, size, coding)?;
     input.finish()?;
     let mut bytes = match &strings {
@@ -114,7 +139,7 @@ fn decode_word_list(
     let symbols = letters::decode(
         method,
         input,
-        Buffer::with_room(count, 2 * count + OVERSHOOT),
+        letters::room_for(count),
         symbol_count(units.len()),
         coding,
     )?;

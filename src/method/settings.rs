@@ -29,6 +29,28 @@ pub enum Method {
 }
 
 impl Method {
+    /// A method's number in the format is its last place here. `Huffman` and `Stream` have gained
+    /// choices, and their second numbers let a release without them say so.
+    const NUMBERED: [Self; 8] = [
+        Self::Stored,
+        Self::Plain,
+        Self::Huffman,
+        Self::Stream,
+        Self::Sort,
+        Self::Mix,
+        Self::Stream,
+        Self::Huffman,
+    ];
+
+    pub(crate) fn of_number(number: u8) -> Option<Self> {
+        Self::NUMBERED.get(usize::from(number)).copied()
+    }
+
+    pub(crate) fn number(self) -> u8 {
+        let number = Self::NUMBERED.iter().rposition(|&method| method == self);
+        number.expect("every method has a number") as u8
+    }
+
     pub(crate) fn of_level(level: u8) -> Self {
         match level {
             ..=3 => Self::Huffman,
@@ -83,6 +105,16 @@ pub enum Alphabet {
     Utf16Be,
     /// Words and characters, from a word list that is stored with the block.
     Words,
+    /// The fields of tables, logs, JSON, XML and their like, with an alphabet for each column.
+    Records,
+}
+
+/// What stands between a block's bytes and its letters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Layer {
+    None,
+    Filter,
+    Records,
 }
 
 /// What a decoder must know of the encoder's choices.
@@ -102,4 +134,42 @@ pub struct Settings {
     pub level: u8,
     pub alphabet: Alphabet,
     pub coding: Coding,
+}
+
+impl Settings {
+    /// For coding a sample two ways, to see which is shorter. No tuning sways such a choice.
+    pub fn for_trials(&self) -> Self {
+        Self {
+            method: if self.method == Method::Plain {
+                Method::Plain
+            } else {
+                Method::Stream
+            },
+            level: 4,
+            coding: Coding {
+                delta: Delta::DEFAULT,
+                group_sizes: GroupSizes::PowersOfTwo,
+                window: 1 << 15,
+            },
+            ..*self
+        }
+    }
+
+    /// The next level's, if these are the default's.
+    pub fn sorted(&self) -> Option<Self> {
+        (self.method == Method::Stream && self.level == DEFAULT_LEVEL).then_some(Self {
+            method: Method::Sort,
+            level: DEFAULT_LEVEL + 1,
+            ..*self
+        })
+    }
+
+    /// The default level's, if these sort. Where there is no context to find, sorting only costs.
+    pub fn unsorted(&self) -> Option<Self> {
+        matches!(self.method, Method::Sort | Method::Mix).then_some(Self {
+            method: Method::Stream,
+            level: DEFAULT_LEVEL,
+            ..*self
+        })
+    }
 }

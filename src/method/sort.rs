@@ -1,7 +1,6 @@
 //! `sort` and `mix`: long repeats, the Burrows-Wheeler transform, then recent letters and grouped
 //! ranks. The two differ only in how they predict.
 
-use super::huffman::{decode_repeats, encode_repeats};
 use super::{Coding, Method, Settings, repeated};
 use crate::bits::cost::{BIT, total_cost};
 use crate::bits::sections::{Input, put_number};
@@ -50,10 +49,9 @@ pub fn encode(letters: &[u16], size: usize, settings: &Settings, out: &mut Vec<u
         }
     };
     repeated::encode(
-        |take_chunk| remove_long_repeats(letters, take_chunk),
+        |taker| remove_long_repeats(letters, taker),
         out,
         encode_literals,
-        encode_repeats,
     );
 }
 
@@ -72,7 +70,12 @@ pub fn decode(
             _ => Err(Corrupt("the literals are in an unknown order")),
         }
     };
-    repeated::decode(input, letters, decode_literals, decode_repeats)
+    repeated::decode(
+        input,
+        letters,
+        |input, literals, _| decode_literals(input, literals),
+        repeated::decode_huffman_repeats,
+    )
 }
 
 /// Whether `letters` are bytes that are all equally common, as in compressed data. Sorting those is

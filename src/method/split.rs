@@ -1,12 +1,10 @@
 //! The choice of a block's alphabet.
 
-use super::{Alphabet, Coding, Method, Settings, letters};
-use crate::alphabet::detect::{self, Content};
+use super::{Alphabet, Method, Settings, letters};
+use crate::alphabet::detect::Content;
 use crate::alphabet::word_list::WordList;
 use crate::alphabet::words::Census;
 use crate::alphabet::{Encoding, units};
-use crate::coder::letter::{count_letters, entropy};
-use crate::coder::{Delta, GroupSizes};
 use crate::machine::buffer::Buffer;
 
 /// What the letters of a block stand for.
@@ -35,7 +33,7 @@ impl Meaning {
     }
 }
 
-type Split = (Meaning, Buffer<u16>);
+pub type Split = (Meaning, Buffer<u16>);
 
 /// Whether a text is long enough to earn its list of words back.
 fn is_long(bytes: &[u8], encoding: Encoding) -> bool {
@@ -54,20 +52,22 @@ pub fn split(bytes: &[u8], content: Content, settings: &Settings) -> Split {
         (Alphabet::Utf16Be, _) => as_units(bytes, true),
         (Alphabet::Words, Content::Text(encoding)) => as_entries(bytes, encoding, settings),
         (Alphabet::Words, _) => as_entries(bytes, Encoding::SingleByte, settings),
-        (Alphabet::Auto, Content::Text(encoding)) if settings.method == Method::Plain => {
+        (Alphabet::Auto | Alphabet::Records, Content::Text(encoding))
+            if settings.method == Method::Plain =>
+        {
             without_word_list(bytes, encoding)
         }
-        (Alphabet::Auto, Content::Text(encoding))
+        (Alphabet::Auto | Alphabet::Records, Content::Text(encoding))
             if is_long(bytes, encoding) || has_wide_characters(bytes, encoding) =>
         {
             as_entries(bytes, encoding, settings)
         }
-        (Alphabet::Auto, Content::Units { big_endian })
+        (Alphabet::Auto | Alphabet::Records, Content::Units { big_endian })
             if units_pay(bytes, big_endian, settings) =>
         {
             as_units(bytes, big_endian)
         }
-        (Alphabet::Auto, _) => as_bytes(bytes),
+        (Alphabet::Auto | Alphabet::Records, _) => as_bytes(bytes),
     }
 }
 
@@ -134,22 +134,7 @@ fn units_pay(bytes: &[u8], big_endian: bool, settings: &Settings) -> bool {
         .map(|chunk| &chunk[..chunk.len().min(PART)])
         .collect();
     let sample = parts.concat();
-    let method = if settings.method == Method::Plain {
-        Method::Plain
-    } else {
-        Method::Stream
-    };
-    let coding = Coding {
-        delta: Delta::DEFAULT,
-        group_sizes: GroupSizes::PowersOfTwo,
-        window: 1 << 15,
-    };
-    let trial = Settings {
-        method,
-        level: 4,
-        coding,
-        ..*settings
-    };
+    let trial = settings.for_trials();
     let coded_len = |(meaning, letters): Split| {
         let mut coded = Vec::new();
         letters::encode(&letters, meaning.size(), &trial, &mut coded);
@@ -162,30 +147,4 @@ fn units_pay(bytes: &[u8], big_endian: bool, settings: &Settings) -> bool {
         100
     };
     coded_len(as_units(&sample, big_endian)) * 100 < coded_len(as_bytes(&sample)) * allowance
-}
-
-/// What the encoder makes of some input, for reports.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Survey {
-    /// The alphabet chosen; never `Auto`.
-    pub alphabet: Alphabet,
-    /// The input's length in letters.
-    pub letters: usize,
-    /// How many different letters occur.
-    pub distinct_letters: usize,
-    /// The order-0 entropy, in bits a letter.
-    pub entropy: f64,
-}
-
-/// Surveys `input`, of at most [`super::MAX_BLOCK_SIZE`] bytes, as one block.
-pub fn survey(input: &[u8], settings: &Settings) -> Survey {
-    let (meaning, letters) = split(input, detect::content(input), settings);
-    let counts = count_letters(&letters, meaning.size());
-    Survey {
-        alphabet: meaning.alphabet(),
-        letters: letters.len(),
-        distinct_letters: counts.iter().filter(|&&count| count > 0).count(),
-        entropy: entropy(&counts),
-    }
 }

@@ -22,6 +22,9 @@ const LONGEST_ROUND: usize = 128;
 /// After this many rows, a quarter of the rest is enough to keep the tallies true.
 const WELL_LEARNED: usize = 1 << 16;
 
+/// The first tallies of a field's first groups. Those of the others are 1.
+pub type Start = &'static [u8];
+
 /// The statistics of one context.
 #[derive(Clone)]
 struct Table {
@@ -32,8 +35,10 @@ struct Table {
 }
 
 impl Table {
-    fn new(groups: usize) -> Self {
-        let tallies = std::array::from_fn(|group| u32::from(group < groups));
+    fn new(groups: usize, start: Start) -> Self {
+        let tallies = std::array::from_fn(|group| {
+            u32::from(group < groups) * start.get(group).map_or(1, |&tally| tally.into())
+        });
         let mut table = Self {
             weights: TotalsRow::new([]),
             tallies,
@@ -82,17 +87,11 @@ pub struct TalliedCode<const FIELDS: usize> {
 /// A blur that leaves one context.
 pub const MOST_BLUR: u32 = LANES.ilog2();
 
-/// Each context has to be learned, so short inputs get few.
-pub fn blur_for(rows: usize) -> u32 {
-    MOST_BLUR.saturating_sub((rows / 1024).max(1).ilog2())
-}
-
 impl<const FIELDS: usize> TalliedCode<FIELDS> {
     /// For 1 to 64 `groups`.
-    pub fn new(groups: usize, blur: u32) -> Self {
-        let table = Table::new(groups);
+    pub fn new(groups: usize, blur: u32, starts: [Start; FIELDS]) -> Self {
         Self {
-            tables: vec![std::array::from_fn(|_| table.clone()); ((groups - 1) >> blur) + 1],
+            tables: vec![starts.map(|start| Table::new(groups, start)); ((groups - 1) >> blur) + 1],
             blur,
             rows_done: 0,
         }
@@ -223,10 +222,10 @@ mod tests {
             let mut first = None;
             for_each_tier(|tier| {
                 let mut bytes = Vec::new();
-                TalliedCode::new(groups, blur).encode(&rows, &mut bytes);
+                TalliedCode::new(groups, blur, [&[9, 3]; 3]).encode(&rows, &mut bytes);
                 assert!(*first.get_or_insert(bytes.clone()) == bytes, "{tier}");
                 let mut decoded = vec![[0; 3]; len];
-                TalliedCode::new(groups, blur).decode(&mut Input(&bytes), &mut decoded).unwrap();
+                TalliedCode::new(groups, blur, [&[9, 3]; 3]).decode(&mut Input(&bytes), &mut decoded).unwrap();
                 assert!(decoded == rows, "{tier}");
             });
         }
@@ -237,7 +236,7 @@ mod tests {
         let rows: Vec<[u8; 1]> = (0..50_000).map(|at| [(at * 7 % 40) as u8]).collect();
         let coded_len = |blur| {
             let mut bytes = Vec::new();
-            TalliedCode::new(40, blur).encode(&rows, &mut bytes);
+            TalliedCode::new(40, blur, [&[]]).encode(&rows, &mut bytes);
             bytes.len()
         };
         assert!(coded_len(0) < 500 && coded_len(MOST_BLUR) > 33_000);

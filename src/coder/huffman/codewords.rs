@@ -51,6 +51,14 @@ pub fn put_code(counts: &[u32], groups: &[Group], out: &mut Vec<u8>) -> Vec<Code
     code
 }
 
+/// The bits that the codewords of groups with these counts take, and their description.
+pub fn coded_bits(counts: &[u32]) -> u64 {
+    let bits = |(len, &count): (Option<u32>, &u32)| {
+        len.map_or(0, |len| 4 + u64::from(len) * u64::from(count))
+    };
+    code_lengths(counts).into_iter().zip(counts).map(bits).sum()
+}
+
 /// Appends `values` in the bits that `spell` gives for each.
 #[inline(always)]
 pub fn put_values<V: Copy>(values: &[V], spell: impl Fn(V) -> (u64, u32), out: &mut Vec<u8>) {

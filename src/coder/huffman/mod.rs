@@ -4,14 +4,16 @@
 //! and the Huffman code is built over the few dozen groups.
 
 mod codewords;
+mod ladder;
 
 use std::cmp::Reverse;
 
 use self::codewords::{Table, put_code, put_values};
-use super::group_table::{Group, cut};
+use self::ladder::groups_for;
+use super::group_table::Group;
 use super::integers::{INTEGER_GROUPS, group_of};
 use super::letter::count_letters;
-use super::{Delta, GroupSizes, Grouping, Letter};
+use super::{Delta, Letter};
 use crate::bits::sections::{Input, put_number};
 use crate::bits::{Corrupt, ensure};
 use crate::machine::simd::with_simd;
@@ -24,20 +26,35 @@ fn chunk_len(size: usize) -> usize {
     LEAST_CHUNK.max(size.saturating_mul(128)).min(1 << 30)
 }
 
-fn groups_for(used: usize, delta: Delta) -> Vec<Group> {
-    cut(&Grouping::fewest_unchecked(
-        used as u32,
-        delta,
-        GroupSizes::PowersOfTwo,
-    ))
-}
-
 /// Appends the code of `letters`, from an alphabet of `size`.
 pub fn encode<L: Letter>(letters: &[L], size: usize, delta: Delta, out: &mut Vec<u8>) {
+    encode_with(letters, size, out, |_, by_count, _| {
+        groups_for(by_count.len(), delta)
+    });
+}
+
+/// The same, with the groups of a [rung](ladder) for each chunk, so that a smaller δ is never longer.
+pub fn encode_shortest(letters: &[u16], size: usize, delta: Delta, out: &mut Vec<u8>) {
+    encode_with(letters, size, out, |counts, by_count, out| {
+        let (rung, groups) = ladder::best_rung(counts, by_count, delta);
+        if ladder::RUNGS[rung] != delta {
+            // No chunk has 0 letters in use.
+            out.extend([0, rung as u8]);
+        }
+        groups
+    });
+}
+
+fn encode_with<L: Letter>(
+    letters: &[L],
+    size: usize,
+    out: &mut Vec<u8>,
+    choose_groups: impl Fn(&[u32], &[u32], &mut Vec<u8>) -> Vec<Group>,
+) {
     for chunk in letters.chunks(chunk_len(size)) {
         let counts = count_letters(chunk, size);
         let by_count = by_falling_count(&counts);
-        let groups = groups_for(by_count.len(), delta);
+        let groups = choose_groups(&counts, &by_count, out);
 
         // Counted from the last group, the largest, so that small marks are the frequent ones.
         let mut marks = vec![0; size];
@@ -74,7 +91,36 @@ pub fn decode<L: Letter>(
     delta: Delta,
     letters: &mut [L],
 ) -> Result<(), Corrupt> {
+    decode_with(input, size, letters, |_| Ok(delta))
+}
+
+/// The same for [`encode_shortest`].
+pub fn decode_shortest(
+    input: &mut Input,
+    size: usize,
+    delta: Delta,
+    letters: &mut [u16],
+) -> Result<(), Corrupt> {
+    decode_with(input, size, letters, |input| match *input.0 {
+        [0, rung, ref rest @ ..] => {
+            input.0 = rest;
+            ladder::RUNGS
+                .get(usize::from(rung))
+                .copied()
+                .ok_or(Corrupt("a chunk has an unknown grouping"))
+        }
+        _ => Ok(delta),
+    })
+}
+
+fn decode_with<L: Letter>(
+    input: &mut Input,
+    size: usize,
+    letters: &mut [L],
+    read_delta: impl Fn(&mut Input) -> Result<Delta, Corrupt>,
+) -> Result<(), Corrupt> {
     for chunk in letters.chunks_mut(chunk_len(size)) {
+        let delta = read_delta(input)?;
         let used = input.number(size, "more letters are in use than the alphabet has")?;
         let groups = groups_for(used, delta);
         let marks = read_marks(input, size)?;

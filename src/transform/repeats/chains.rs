@@ -204,7 +204,10 @@ impl Chains {
                     low = is_in_key.select(high ^ mixed >> 7, low);
                     high = is_in_key.select(mixed + letter * 0x5bd2, high);
                 }
-                let (first, second) = low.interleave(high);
+                let (first, second) = match cfg!(target_endian = "little") {
+                    true => low.interleave(high),
+                    false => high.interleave(low),
+                };
                 first.bitcast::<u32x16<S>>().store_slice(&mut hashes[..16]);
                 second.bitcast::<u32x16<S>>().store_slice(&mut hashes[16..]);
             }

@@ -19,27 +19,60 @@ const SHORT: usize = 1 << 17;
 const TINY: usize = 6 << 10;
 
 impl Effort {
-    /// For `len` letters. Words leave less for repeats to gain, so they get less effort.
-    pub fn new(level: u8, len: usize, are_words: bool) -> Self {
-        let (head_bits, key_cost, depth, recent_reach) = match (level, are_words) {
-            (6.., _) if (TINY..=SHORT).contains(&len) => (17, 22, 16, 3),
-            (3.., _) if len <= SHORT => (17, 22, 4, 3),
-            (..=1, true) => (16, 30, 0, 0),
-            (2, true) => (17, 28, 0, 0),
-            (3 | 4, true) | (..=1, false) => (17, 26, 0, 0),
-            (5, true) | (2, false) => (17, 26, 1, 0),
-            (_, true) => (17, 26, 1, 1),
-            (3 | 4, false) => (17, 24, 1, 2),
-            (5, false) => (18, 24, 1, 3),
-            (_, false) => (18, 24, 2, 3),
-        };
-        // In a short input all distances are cheap, so shorter repeats pay.
-        let key_cost = len.max(256).ilog2().min(key_cost - 5) as u8 + 5;
+    const fn greedy(head_bits: u32, key_cost: u8) -> Self {
         Self {
             head_bits,
             key_cost,
-            depth,
-            recent_reach,
+            depth: 0,
+            recent_reach: 0,
+        }
+    }
+
+    /// For `len` letters. Words leave less for repeats to gain, so they get less effort.
+    pub fn new(level: u8, len: usize, are_words: bool) -> Self {
+        let effort = match (level, are_words) {
+            (6.., _) if (TINY..=SHORT).contains(&len) => Self {
+                depth: 16,
+                recent_reach: 3,
+                ..Self::greedy(17, 22)
+            },
+            (3.., _) if len <= SHORT => Self {
+                depth: 4,
+                recent_reach: 3,
+                ..Self::greedy(17, 22)
+            },
+            (..=1, true) => Self::greedy(16, 30),
+            (2, true) => Self::greedy(17, 28),
+            (3 | 4, true) | (..=1, false) => Self::greedy(17, 26),
+            (5, true) | (2, false) => Self {
+                depth: 1,
+                ..Self::greedy(17, 26)
+            },
+            (_, true) => Self {
+                depth: 1,
+                recent_reach: 1,
+                ..Self::greedy(17, 26)
+            },
+            (3 | 4, false) => Self {
+                depth: 1,
+                recent_reach: 2,
+                ..Self::greedy(17, 24)
+            },
+            (5, false) => Self {
+                depth: 1,
+                recent_reach: 3,
+                ..Self::greedy(18, 24)
+            },
+            (_, false) => Self {
+                depth: 2,
+                recent_reach: 3,
+                ..Self::greedy(18, 24)
+            },
+        };
+        // In a short input all distances are cheap, so shorter repeats pay.
+        Self {
+            key_cost: len.max(256).ilog2().min(u32::from(effort.key_cost) - 5) as u8 + 5,
+            ..effort
         }
     }
 }

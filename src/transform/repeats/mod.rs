@@ -6,13 +6,16 @@
 mod chains;
 mod effort;
 mod expand;
+mod far;
+mod find;
+mod parse;
 mod probe;
 mod search;
 
 pub use effort::Effort;
 pub use expand::Expander;
+pub use find::find;
 pub use probe::has_long_repeats;
-pub use search::find;
 
 /// Repeats are found, coded and expanded in chunks of this many.
 pub const CHUNK: usize = 1 << 15;
@@ -23,8 +26,25 @@ pub const LEAST_LEN: usize = 2;
 /// distance, and its length less `LEAST_LEN`.
 pub type Repeats = [Vec<u32>; 3];
 
-/// Receives repeats, [`CHUNK`] at a time and then the rest.
-pub type TakeChunk<'a> = &'a mut dyn FnMut(&Repeats);
+/// Literals can be handed over as they are found, this many at a time.
+pub const LITERAL_CHUNK: usize = 1 << 17;
+
+/// Receives what a search finds.
+pub trait Takes {
+    /// [`CHUNK`] repeats at a time, and then the rest.
+    fn repeats(&mut self, chunk: &Repeats);
+
+    /// Whether it takes literals early, [`LITERAL_CHUNK`] at a time. The search returns the others.
+    fn literals(&mut self, _: &[u16]) -> bool {
+        false
+    }
+}
+
+impl<F: FnMut(&Repeats)> Takes for F {
+    fn repeats(&mut self, chunk: &Repeats) {
+        self(chunk);
+    }
+}
 
 /// The last three different distances, newest first. Their codes are 0, 1 and 2; any other
 /// distance has its value plus 2.
@@ -86,7 +106,7 @@ mod tests {
         fn letters_come_back(seed: u64, pieces in 0..400_usize, size in 1..2000_usize, level in 1..=6_u8) {
             let letters = Random(seed).repetitive_letters(pieces, size, 300);
             let mut chunks = Vec::new();
-            let literals = find(&letters, size, Effort::new(level, letters.len(), seed % 2 == 0), &mut |chunk| chunks.push(chunk.clone()));
+            let literals = find(&letters, size, Effort::new(level, letters.len(), seed % 2 == 0), &mut |chunk: &Repeats| chunks.push(chunk.clone()));
             prop_assert!(expand(&literals, &chunks, letters.len()) == Ok(letters));
         }
     }
@@ -100,7 +120,7 @@ mod tests {
                     &letters,
                     3000,
                     Effort::new(level, letters.len(), true),
-                    &mut |_| {}
+                    &mut |_: &Repeats| {}
                 )
                 .len()
                     < 50_020

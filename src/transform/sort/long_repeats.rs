@@ -6,7 +6,7 @@
 use crate::machine::buffer::Buffer;
 use crate::machine::simd::with_simd;
 use crate::transform::compare::{common_prefix, common_suffix};
-use crate::transform::repeats::{CHUNK, LEAST_LEN, Repeats, TakeChunk};
+use crate::transform::repeats::{CHUNK, LEAST_LEN, Repeats, Takes};
 
 /// A repeat pays from this length on, and [`LEN_A_COPY`] more for each earlier copy.
 const PAYING_LEN: usize = 64;
@@ -19,8 +19,8 @@ const HASH_SHIFT: u32 = 2;
 const ANCHOR_BITS: u32 = 5;
 const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
 
-/// Hands the repeats to `take_chunk`, and returns the letters that are left.
-pub fn remove_long_repeats(letters: &[u16], take_chunk: TakeChunk) -> Buffer<u16> {
+/// Hands the repeats to `taker`, and returns the letters that are left.
+pub fn remove_long_repeats(letters: &[u16], taker: &mut dyn Takes) -> Buffer<u16> {
     let mut literals = Buffer::zeroed(letters.len());
     let mut repeats = Repeats::default();
     let mut anchors = Anchors::new(letters.len());
@@ -31,7 +31,7 @@ pub fn remove_long_repeats(letters: &[u16], take_chunk: TakeChunk) -> Buffer<u16
         literals[kept..][..run.len()].copy_from_slice(run);
         kept += run.len();
         if repeats[0].len() == CHUNK || repeat.is_none() && !repeats[0].is_empty() {
-            take_chunk(&std::mem::take(&mut repeats));
+            taker.repeats(&std::mem::take(&mut repeats));
         }
         let Some(repeat) = repeat else {
             literals.truncate(kept);
@@ -119,7 +119,8 @@ mod tests {
     /// How many literals are left of `letters`, which must come back.
     fn literal_count(letters: &[u16]) -> usize {
         let mut chunks = Vec::new();
-        let literals = remove_long_repeats(letters, &mut |chunk| chunks.push(chunk.clone()));
+        let literals =
+            remove_long_repeats(letters, &mut |chunk: &Repeats| chunks.push(chunk.clone()));
         let mut expander = Expander::new(Buffer::zeroed(letters.len()), literals.len());
         expander.literals().copy_from_slice(&literals);
         chunks

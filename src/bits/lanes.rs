@@ -1,0 +1,215 @@
+//! Range coders side by side in vector lanes: 32 bits wide, refilled 16 bits at a time, with a total
+//! of 2^12. They share one stream of words, laid out in the order in which the decoders read it.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x8, i32x8, u16x16, u32x8};
+
+use super::unaligned::padded;
+
+pub const TOTAL_BITS: u32 = 12;
+pub const TOTAL: u32 = 1 << TOTAL_BITS;
+/// The lanes of one vector.
+pub const WIDTH: usize = 8;
+pub const MOST_LANES: usize = 32;
+
+/// A symbol's start and weight, in the low 24 bits. The top byte is the caller's.
+pub const fn span(start: u32, weight: u32) -> u32 {
+    start | (weight - 1) << TOTAL_BITS
+}
+
+/// The start and the weight in each of `spans`, times `share`.
+#[inline(always)]
+fn scaled<S: Simd>(spans: u32x8<S>, share: u32x8<S>) -> (u32x8<S>, u32x8<S>) {
+    let (start, weight) = (spans & (TOTAL - 1), (spans >> TOTAL_BITS & (TOTAL - 1)) + 1);
+    (start * share, weight * share)
+}
+
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+struct Registers {
+    /// The encoder's low end, or the decoder's code less that.
+    value: [u32; WIDTH],
+    /// At least 2^16 between symbols.
+    range: [u32; WIDTH],
+    /// In the encoder, 2^16 where `value` has overflowed since its last word.
+    carry: [u32; WIDTH],
+}
+
+const FIRST: [Registers; MOST_LANES / WIDTH] = [Registers {
+    value: [0; WIDTH],
+    range: [u32::MAX; WIDTH],
+    carry: [0; WIDTH],
+}; _];
+
+pub struct LaneDecoder<'a> {
+    bytes: &'a [u8],
+    next: usize,
+    registers: [Registers; MOST_LANES / WIDTH],
+}
+
+impl<'a> LaneDecoder<'a> {
+    pub fn new(bytes: &'a [u8], lanes: usize) -> Self {
+        let mut registers = FIRST;
+        let word = |index: usize| u32::from(u16::from_le_bytes(padded(bytes, 2 * index)));
+        for lane in 0..lanes {
+            registers[lane / WIDTH].value[lane % WIDTH] = word(2 * lane) << 16 | word(2 * lane + 1);
+        }
+        Self {
+            bytes,
+            next: 4 * lanes,
+            registers,
+        }
+    }
+
+    /// In each lane of one vector, `min(code / (range >> 12), 4095)`. Floating point only guesses
+    /// the quotient, from below; a step in integers then makes it exact.
+    #[inline(always)]
+    pub fn targets<S: Simd>(&self, simd: S, vector: usize) -> u32x8<S> {
+        const A_LITTLE_BELOW_TWO: f32 = 2.0 - 1.0 / (1 << 17) as f32;
+        let Registers { value, range, .. } = &self.registers[vector];
+        let (code, share) = (
+            u32x8::from_slice(simd, value),
+            u32x8::from_slice(simd, range) >> TOTAL_BITS,
+        );
+        let half: f32x8<S> = (code >> 1).cast_signed().to_float();
+        let guess: i32x8<S> =
+            (half * A_LITTLE_BELOW_TWO / share.cast_signed().to_float::<f32x8<S>>()).to_int();
+        let guess = guess.cast_unsigned().min(TOTAL - 2);
+        (code - guess * share)
+            .simd_ge(share)
+            .select(guess + 1, guess)
+    }
+
+    /// Moves one vector past the symbols that own its targets.
+    #[inline(always)]
+    pub fn consume<S: Simd>(&mut self, simd: S, vector: usize, spans: u32x8<S>) {
+        let Registers { value, range, .. } = &mut self.registers[vector];
+        let (passed, left) = scaled(spans, u32x8::from_slice(simd, range) >> TOTAL_BITS);
+        let code = u32x8::from_slice(simd, value) - passed;
+        let is_spent = (left >> 16).simd_eq(0);
+        let ahead: [[u8; 2]; 16] = bytemuck::cast(padded::<32>(self.bytes, self.next));
+        let (words, _) = u16x16::from_slice(simd, &ahead.map(u16::from_le_bytes)).widen();
+        self.next += 2 * is_spent.to_bitmask().count_ones() as usize;
+        is_spent
+            .select(code << 16 | words.expand(is_spent), code)
+            .store_slice(value);
+        is_spent.select(left << 16, left).store_slice(range);
+    }
+}
+
+/// Where the words of one lane go.
+#[derive(Clone, Default)]
+struct Places {
+    /// A decoder is two words ahead, so these were set aside when it will have read them.
+    next: [u32; 2],
+    /// The last word that can take a carry, and those of all ones behind it.
+    open: u32,
+    full: Vec<u32>,
+}
+
+pub struct LaneEncoder {
+    registers: [Registers; MOST_LANES / WIDTH],
+    /// Words that have no place yet, each below its carry, and its lane in the top byte.
+    loose: Vec<u32>,
+    loose_len: usize,
+    places: Vec<Places>,
+    words: Vec<u16>,
+}
+
+impl LaneEncoder {
+    /// No lane takes more than `most_steps` symbols between calls of `place_words`.
+    pub fn new(lanes: usize, most_steps: usize) -> Self {
+        let places = |lane: u32| Places {
+            next: [2 * lane, 2 * lane + 1],
+            open: 2 * lane,
+            full: Vec::new(),
+        };
+        Self {
+            registers: FIRST,
+            loose: vec![0; lanes * most_steps + WIDTH],
+            loose_len: 0,
+            places: (0..lanes as u32).map(places).collect(),
+            words: vec![0; 2 * lanes],
+        }
+    }
+
+    /// Codes a symbol in each lane of one vector.
+    #[inline(always)]
+    pub fn encode<S: Simd>(&mut self, simd: S, vector: usize, spans: u32x8<S>) {
+        let Registers {
+            value,
+            range,
+            carry,
+        } = &mut self.registers[vector];
+        let (passed, left) = scaled(spans, u32x8::from_slice(simd, range) >> TOTAL_BITS);
+        let low = u32x8::from_slice(simd, value) + passed;
+        let carried = low
+            .simd_ge(passed)
+            .select(u32x8::from_slice(simd, carry), u32x8::splat(simd, 1 << 16));
+        let is_spent = (left >> 16).simd_eq(0);
+        let lanes = u32x8::from_fn(simd, |lane| ((vector * WIDTH + lane) as u32) << 24);
+        (low >> 16 | carried | lanes)
+            .compress(is_spent)
+            .store_slice(&mut self.loose[self.loose_len..][..WIDTH]);
+        self.loose_len += is_spent.to_bitmask().count_ones() as usize;
+        is_spent.select(low << 16, low).store_slice(value);
+        is_spent.select(left << 16, left).store_slice(range);
+        is_spent
+            .select(u32x8::splat(simd, 0), carried)
+            .store_slice(carry);
+    }
+
+    pub fn place_words(&mut self) {
+        let first = self.words.len();
+        self.words.resize(first + self.loose_len, 0);
+        let (words, places) = (&mut self.words[..], &mut self.places[..]);
+        for (free, &loose) in (first as u32..).zip(&self.loose[..self.loose_len]) {
+            places[(loose >> 24) as usize].put(words, loose as u16, (loose >> 16) as u16 & 1, free);
+        }
+        self.loose_len = 0;
+    }
+
+    pub fn finish(mut self) -> Vec<u8> {
+        for (lane, places) in self.places.iter_mut().enumerate() {
+            let Registers { value, carry, .. } = self.registers[lane / WIDTH];
+            let (low, carry) = (value[lane % WIDTH], carry[lane % WIDTH] >> 16);
+            places.put(&mut self.words, (low >> 16) as u16, carry as u16, 0);
+            places.put(&mut self.words, low as u16, 0, 0);
+        }
+        self.words
+            .iter()
+            .flat_map(|word| word.to_le_bytes())
+            .collect()
+    }
+}
+
+impl Places {
+    #[inline(always)]
+    fn put(&mut self, words: &mut [u16], word: u16, carry: u16, free: u32) {
+        let place = self.next[0];
+        self.next = [self.next[1], free];
+        words[self.open as usize] = words[self.open as usize].wrapping_add(carry);
+        words[place as usize] = word;
+        if word == u16::MAX || !self.full.is_empty() {
+            self.put_among_full(words, place, carry);
+        } else {
+            self.open = place;
+        }
+    }
+
+    #[cold]
+    fn put_among_full(&mut self, words: &mut [u16], place: u32, carry: u16) {
+        if carry == 1 {
+            for &full in &self.full {
+                words[full as usize] = 0;
+            }
+        }
+        // The code lies below the range's end, so no second carry gets past a word that had one.
+        if carry == 1 || words[place as usize] != u16::MAX || place == self.open {
+            self.full.clear();
+            self.open = place;
+        } else {
+            self.full.push(place);
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! Choosing a chunk's groups. Finer groups lose less on the letters, but take more to describe.
+
+use super::codewords::coded_bits;
+use crate::coder::group_table::{Group, cut};
+use crate::coder::integers::{INTEGER_GROUPS, group_of};
+use crate::coder::{Delta, GroupSizes, Grouping};
+
+/// Each δ may use the rungs down to the first that is no larger than itself. So a smaller δ only
+/// adds to the choice, and the result is no longer than groups within its bound would give.
+pub const RUNGS: [Delta; 10] = {
+    let millionths = [
+        1_000_000, 640_000, 320_000, 160_000, 80_000, 40_000, 20_000, 10_000, 4000, 1000,
+    ];
+    let (mut rungs, mut rung) = ([Delta::DEFAULT; 10], 0);
+    while rung < rungs.len() {
+        rungs[rung] = Delta::from_millionths(millionths[rung]).unwrap();
+        rung += 1;
+    }
+    rungs
+};
+
+pub fn groups_for(used: usize, delta: Delta) -> Vec<Group> {
+    cut(&Grouping::fewest_unchecked(
+        used as u32,
+        delta,
+        GroupSizes::PowersOfTwo,
+    ))
+}
+
+/// The rung whose groups code `counts` shortest, and these groups. `by_count` are the letters in use.
+pub fn best_rung(counts: &[u32], by_count: &[u32], delta: Delta) -> (usize, Vec<Group>) {
+    let mut before = vec![0; by_count.len() + 1];
+    for (rank, &letter) in by_count.iter().enumerate() {
+        before[rank + 1] = before[rank] + counts[letter as usize];
+    }
+    let bits = |groups: &[Group]| {
+        let count = |group: &Group| {
+            before[(group.start + group.size) as usize] - before[group.start as usize]
+        };
+        let (counts, sizes): (Vec<u32>, Vec<u32>) = groups
+            .iter()
+            .map(|group| (count(group), group.size))
+            .unzip();
+        let positions: u64 = groups
+            .iter()
+            .zip(&counts)
+            .map(|(group, &count)| u64::from(count) * u64::from(group.width))
+            .sum();
+        // Marks are integers, of which only the first 16 have codewords of their own.
+        let mut marks = [0; INTEGER_GROUPS.len()];
+        let mut mark_positions = 0;
+        for (mark, &size) in (1..).zip(sizes.iter().rev()) {
+            marks[group_of(mark)] += size;
+            mark_positions += u64::from(size) * u64::from(INTEGER_GROUPS[group_of(mark)].width);
+        }
+        coded_bits(&counts) + positions + coded_bits(&marks) + mark_positions
+    };
+    let finest = RUNGS.partition_point(|&rung| rung > delta);
+    let rungs = (0..=finest).map(|rung| (rung, groups_for(by_count.len(), RUNGS[rung])));
+    rungs
+        .min_by_key(|(_, groups)| bits(groups))
+        .expect("there is a rung")
+}

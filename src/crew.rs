@@ -1,0 +1,190 @@
+//! Lending idle threads to a block, so that a file of one block can use more than one core.
+//!
+//! Work is cut up in the same way with and without them: they change no byte.
+
+use std::cell::RefCell;
+use std::panic::resume_unwind;
+use std::sync::atomic::{AtomicIsize, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
+use std::thread::{self, Scope, ScopedJoinHandle};
+
+/// Counts how many more threads may run.
+#[derive(Clone)]
+pub struct Crew(Arc<AtomicIsize>);
+
+thread_local! {
+    static CURRENT: RefCell<Option<Crew>> = const { RefCell::new(None) };
+}
+
+/// One thread's place in the count.
+struct Seat(Crew);
+
+impl Drop for Seat {
+    fn drop(&mut self) {
+        self.0.0.fetch_add(1, Relaxed);
+    }
+}
+
+impl Seat {
+    fn spare() -> Option<Self> {
+        let crew = CURRENT.with_borrow(Clone::clone)?;
+        let taken = crew
+            .0
+            .fetch_update(Relaxed, Relaxed, |spare| (spare > 0).then_some(spare - 1));
+        taken.ok().map(|_| Self(crew))
+    }
+
+    fn work<T>(self, work: impl FnOnce() -> T) -> T {
+        struct Restore(Option<Crew>);
+        impl Drop for Restore {
+            fn drop(&mut self) {
+                CURRENT.set(self.0.take());
+            }
+        }
+        let _restore = Restore(CURRENT.replace(Some(self.0.clone())));
+        work()
+    }
+}
+
+impl Crew {
+    pub fn new(threads: usize) -> Self {
+        Self(Arc::new(AtomicIsize::new(
+            threads.try_into().unwrap_or(isize::MAX),
+        )))
+    }
+
+    /// Counts this thread as busy during `work`, which may borrow those that are not.
+    pub fn work<T>(&self, work: impl FnOnce() -> T) -> T {
+        self.0.fetch_sub(1, Relaxed);
+        Seat(self.clone()).work(work)
+    }
+}
+
+pub fn has_spare() -> bool {
+    CURRENT.with_borrow(|crew| crew.as_ref().is_some_and(|crew| crew.0.load(Relaxed) > 0))
+}
+
+/// `None` if no thread is idle, or the system has none to give.
+fn lend<'scope, T: Send + 'scope>(
+    scope: &'scope Scope<'scope, '_>,
+    work: impl FnOnce() -> T + Send + 'scope,
+) -> Option<ScopedJoinHandle<'scope, T>> {
+    let seat = Seat::spare()?;
+    thread::Builder::new()
+        .spawn_scoped(scope, || seat.work(work))
+        .ok()
+}
+
+fn outcome<T>(thread: ScopedJoinHandle<T>) -> T {
+    thread.join().unwrap_or_else(|panic| resume_unwind(panic))
+}
+
+/// Runs both, side by side if `pays` and a thread is idle.
+pub fn both<A, B: Send>(
+    pays: bool,
+    here: impl FnOnce() -> A,
+    there: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    if !pays || !has_spare() {
+        let there = there();
+        return (here(), there);
+    }
+    let waiting = Mutex::new(Some(there));
+    let there = || {
+        waiting
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .take()
+            .expect("it runs once")()
+    };
+    thread::scope(|scope| {
+        let thread = lend(scope, there);
+        (here(), thread.map_or_else(there, outcome))
+    })
+}
+
+/// What `work` makes of each index below `count`, with the idle threads if that `pays`.
+pub fn map<T: Send>(pays: bool, count: usize, work: &(dyn Fn(usize) -> T + Sync)) -> Vec<T> {
+    if !pays || !has_spare() {
+        return (0..count).map(work).collect();
+    }
+    let next = AtomicUsize::new(0);
+    let serve = || {
+        let indices = std::iter::repeat_with(|| next.fetch_add(1, Relaxed))
+            .take_while(|&index| index < count);
+        indices
+            .map(|index| (index, work(index)))
+            .collect::<Vec<_>>()
+    };
+    let mut done = thread::scope(|scope| {
+        let threads: Vec<_> = (1..count).map_while(|_| lend(scope, serve)).collect();
+        let mut done = serve();
+        done.extend(threads.into_iter().flat_map(outcome));
+        done
+    });
+    done.sort_by_key(|&(index, _)| index);
+    done.into_iter().map(|(_, result)| result).collect()
+}
+
+/// Passes all that `produce` hands over to `consume`, in order. If that `pays`, the consuming moves
+/// to another thread as soon as one is idle; each handing over tells whether it has.
+pub fn relay<M: Send, T>(
+    pays: bool,
+    produce: impl FnOnce(&mut dyn FnMut(M) -> bool) -> T,
+    mut consume: impl FnMut(M) + Send,
+) -> T {
+    if !pays {
+        return produce(&mut |message| {
+            consume(message);
+            false
+        });
+    }
+    let consume = Mutex::new(consume);
+    let consume = |message| consume.lock().unwrap_or_else(PoisonError::into_inner)(message);
+    thread::scope(|scope| {
+        let mut helper = None;
+        let produced = produce(&mut |message| {
+            if helper.is_none() && has_spare() {
+                let (sender, receiver) = mpsc::channel();
+                helper = lend(scope, move || receiver.into_iter().for_each(consume))
+                    .map(|thread| (sender, thread));
+            }
+            match &helper {
+                // It fails only if the thread has panicked, which shows at the end.
+                Some((sender, _)) => drop(sender.send(message)),
+                None => consume(message),
+            }
+            helper.is_some()
+        });
+        if let Some((sender, thread)) = helper {
+            drop(sender);
+            outcome(thread);
+        }
+        produced
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_idle_threads_are_lent_and_order_is_kept() {
+        let id = || thread::current().id();
+        for threads in 1..=3 {
+            Crew::new(threads).work(|| {
+                let (here, there) = both(true, id, id);
+                assert_eq!(here != there, threads > 1);
+                assert_eq!(map(true, 100, &|index| index), Vec::from_iter(0..100));
+                let mut consumed = Vec::new();
+                let moved = relay(
+                    true,
+                    |send| (0..100).map(send).filter(|&moved| moved).count(),
+                    |number| consumed.push(number),
+                );
+                assert_eq!((consumed, moved > 0), (Vec::from_iter(0..100), threads > 1));
+            });
+        }
+        assert!(!has_spare());
+    }
+}

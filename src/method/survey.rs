@@ -1,0 +1,106 @@
+//! What the encoder makes of some input, for reports.
+
+use super::records::Reading;
+use super::split::split;
+use super::{Alphabet, Settings, choose};
+use crate::alphabet::detect;
+use crate::coder::letter::{count_letters, entropy};
+use crate::records::{ColumnKind, Note, Syntax};
+
+/// What the encoder makes of some input, for reports.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Survey {
+    /// The alphabet chosen; never `Auto`. Where records are chosen, this and the next three fields
+    /// describe the input as it would be coded without them.
+    pub alphabet: Alphabet,
+    /// The input's length in letters.
+    pub letters: usize,
+    /// How many different letters occur.
+    pub distinct_letters: usize,
+    /// The order-0 entropy, in bits a letter.
+    pub entropy: f64,
+    /// The records, if the encoder takes the input apart.
+    pub records: Option<RecordsSurvey>,
+}
+
+/// How a block of records is taken apart.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct RecordsSurvey {
+    /// The syntax of most of the block.
+    pub syntax: Syntax,
+    /// The costliest first.
+    pub columns: Vec<ColumnSurvey>,
+}
+
+/// One column of a block of records.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ColumnSurvey {
+    /// Its heading, key or tag, or the word before it. Empty if it has none.
+    pub name: String,
+    /// One of its values.
+    pub example: String,
+    /// How its values are coded.
+    pub kind: ColumnKind,
+    /// How many values it has.
+    pub values: usize,
+    /// Its share of the coded block, from 0 to 1.
+    pub share: f64,
+}
+
+/// Surveys `input`, of at most [`super::MAX_BLOCK_SIZE`] bytes, as one block.
+pub fn survey(input: &[u8], settings: &Settings) -> Survey {
+    let content = detect::content(input);
+    let (meaning, letters) = split(input, content, settings);
+    let counts = count_letters(&letters, meaning.size());
+    let records = Reading::of(input, content, settings).and_then(|_| {
+        let (block, records) = choose(input, input.len(), content, settings);
+        let (reading, mut notes) = records?;
+        notes.sort_by_key(|&(_, len)| std::cmp::Reverse(len));
+        let column = |(note, len): (Note, usize)| ColumnSurvey {
+            name: name_of(&note, &reading),
+            example: String::from_utf8_lossy(note.example.of(&reading.bytes)).into_owned(),
+            kind: note.kind,
+            values: note.values,
+            share: len as f64 / block.payload.len() as f64,
+        };
+        Some(RecordsSurvey {
+            syntax: reading.syntax(),
+            columns: notes.into_iter().map(column).collect(),
+        })
+    });
+    Survey {
+        alphabet: meaning.alphabet(),
+        letters: letters.len(),
+        distinct_letters: counts.iter().filter(|&&count| count > 0).count(),
+        entropy: entropy(&counts),
+        records,
+    }
+}
+
+fn name_of(note: &Note, reading: &Reading) -> String {
+    let bytes = &reading.bytes[..];
+    if reading.syntax() == Syntax::Table {
+        let first_row = bytes
+            .split(|&byte| byte == b'\n')
+            .next()
+            .unwrap_or_default();
+        let mut cells = first_row.split(|byte| b",;|\t".contains(byte));
+        let has_headings = cells.all(|cell| !cell.first().is_some_and(u8::is_ascii_digit));
+        let heading =
+            (has_headings && note.first.end() <= first_row.len()).then(|| note.first.of(bytes));
+        return String::from_utf8_lossy(heading.unwrap_or_default())
+            .trim_matches(['"', '\u{feff}'])
+            .to_owned();
+    }
+    let before = String::from_utf8_lossy(note.before.of(bytes));
+    let line = before.rsplit('\n').next().unwrap_or_default();
+    let mut words =
+        line.rsplit(|letter: char| !letter.is_alphanumeric() && !"_-.@".contains(letter));
+    words
+        .find(|word| word.contains(char::is_alphabetic))
+        .unwrap_or_default()
+        .to_owned()
+}

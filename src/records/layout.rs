@@ -1,0 +1,282 @@
+//! A block of records as the parts that a method codes, and the table that describes them.
+
+use super::predict::{FURTHEST_BACK, Origin};
+use super::shape::{FIRST_KEPT_DIFFERENCE, FIRST_KEPT_STRING, MOST_KEPT};
+use crate::bits::sections::{Input, put_number, put_section};
+use crate::bits::{Corrupt, ensure};
+
+pub const MOST_COLUMNS: usize = 4096;
+pub const MOST_TEXTS: usize = 16;
+pub const MOST_KEY_BITS: u8 = 18;
+
+/// In the links: no value follows the piece, or one of the first column not yet named.
+pub const NO_COLUMN: u16 = 0;
+pub const NEXT_COLUMN: u16 = 1;
+pub const FIRST_NAMED_COLUMN: u16 = 2;
+
+/// The columns whose last values select a guess.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Key {
+    pub first: u16,
+    pub second: Option<u16>,
+    pub bits: u8,
+    /// Otherwise only numbers are guessed by the key, and the guessed shape is the last one.
+    pub guesses_shapes: bool,
+}
+
+/// The column that slots copy from, with one byte value replaced by another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Source {
+    pub column: u16,
+    pub swap: [u8; 2],
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Numbers {
+    pub origin: Origin,
+    /// Whether a kept letter stands for a whole value, and not for a difference. The numbers'
+    /// letter then comes first, and a shape follows only one that is spelt out.
+    pub keeps_values: bool,
+    pub divisor: u64,
+    /// The positions of the spelt differences in their groups.
+    pub positions: Vec<u8>,
+}
+
+/// Shapes have slots only in a column with a source or with numbers.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Column {
+    pub text: u8,
+    pub key: Option<Key>,
+    pub source: Option<Source>,
+    pub numbers: Option<Numbers>,
+}
+
+#[derive(Default)]
+pub struct Sequence {
+    pub letters: Vec<u16>,
+    /// The size of their alphabet.
+    pub size: usize,
+}
+
+#[derive(Default)]
+pub struct Layout {
+    pub columns: Vec<Column>,
+    /// The strings of new pieces and shapes. Pieces come from the first text.
+    pub texts: Vec<Vec<u8>>,
+    /// The skeleton; the links, which give each new piece its column; and then for each column its
+    /// shapes and, if it has numbers, those.
+    pub sequences: Vec<Sequence>,
+}
+
+/// What is left of the memory that a block's parts may take.
+pub struct Allowance {
+    memory: usize,
+    text: usize,
+}
+
+impl Allowance {
+    const EXCEEDED: &str = "the records are too large for their block";
+
+    pub fn of_block(len: usize) -> Self {
+        Self {
+            memory: 2 * len + (8 << 20),
+            text: len + 4096,
+        }
+    }
+
+    fn take(&mut self, count: usize, weight: usize) -> Result<(), Corrupt> {
+        let left = self.memory.checked_sub(count.saturating_mul(weight));
+        self.memory = left.ok_or(Corrupt(Self::EXCEEDED))?;
+        Ok(())
+    }
+
+    fn take_text(&mut self, len: usize) -> Result<(), Corrupt> {
+        self.text = self.text.checked_sub(len).ok_or(Corrupt(Self::EXCEEDED))?;
+        self.take(len, 1)
+    }
+}
+
+const HAS_KEY: u8 = 0x08;
+const HAS_SECOND_KEY: u8 = 0x10;
+const KEY_GUESSES_SHAPES: u8 = 0x20;
+const HAS_SOURCE: u8 = 0x40;
+const HAS_TEXT: u8 = 0x80;
+const MALFORMED: &str = "a column is malformed";
+
+impl Column {
+    fn write(&self, out: &mut Vec<u8>) {
+        let (origin, other) = match self.numbers.as_ref().map(|numbers| numbers.origin) {
+            None => (0, None),
+            Some(Origin::Zero) => (1, None),
+            Some(Origin::Last) => (2, None),
+            Some(Origin::Guess) => (3, None),
+            Some(Origin::Other(column)) => (4, Some(column)),
+            Some(Origin::InStep(column)) => (5, Some(column)),
+            Some(Origin::Back(count)) => (6, Some(count.into())),
+        };
+        let flags = [
+            (HAS_KEY, self.key.is_some()),
+            (
+                HAS_SECOND_KEY,
+                self.key.is_some_and(|key| key.second.is_some()),
+            ),
+            (
+                KEY_GUESSES_SHAPES,
+                self.key.is_some_and(|key| key.guesses_shapes),
+            ),
+            (HAS_SOURCE, self.source.is_some()),
+            (HAS_TEXT, self.text > 0),
+        ];
+        out.push(flags.iter().fold(origin, |all, &(flag, is_set)| {
+            all | (flag * u8::from(is_set))
+        }));
+        out.extend((self.text > 0).then_some(self.text));
+        if let Some(key) = self.key {
+            out.push(key.bits);
+            for column in [Some(key.first), key.second].into_iter().flatten() {
+                put_number(out, column.into());
+            }
+        }
+        if let Some(source) = self.source {
+            put_number(out, source.column.into());
+            out.extend(source.swap);
+        }
+        if let Some(parameter) = other {
+            put_number(out, parameter.into());
+        }
+        if let Some(numbers) = &self.numbers {
+            put_number(
+                out,
+                2 * numbers.divisor as usize + usize::from(numbers.keeps_values),
+            );
+            put_section(out, &numbers.positions);
+        }
+    }
+
+    fn read(input: &mut Input, columns: usize, texts: usize) -> Result<Self, Corrupt> {
+        let column = |input: &mut Input| Ok(input.number(columns - 1, MALFORMED)? as u16);
+        let flags = input.byte()?;
+        let has = |flag: u8| flags & flag != 0;
+        let text = if has(HAS_TEXT) { input.byte()? } else { 0 };
+        ensure(usize::from(text) < texts, MALFORMED)?;
+        ensure(
+            has(HAS_KEY) || !has(HAS_SECOND_KEY | KEY_GUESSES_SHAPES),
+            MALFORMED,
+        )?;
+        let key = has(HAS_KEY).then(|| {
+            let bits = input.byte()?;
+            ensure((1..=MOST_KEY_BITS).contains(&bits), MALFORMED)?;
+            Ok(Key {
+                bits,
+                first: column(input)?,
+                second: has(HAS_SECOND_KEY).then(|| column(input)).transpose()?,
+                guesses_shapes: has(KEY_GUESSES_SHAPES),
+            })
+        });
+        let key = key.transpose()?;
+        let source = has(HAS_SOURCE).then(|| {
+            Ok(Source {
+                column: column(input)?,
+                swap: [input.byte()?, input.byte()?],
+            })
+        });
+        let source = source.transpose()?;
+        let origin = match flags % 8 {
+            0 => None,
+            1 => Some(Origin::Zero),
+            2 => Some(Origin::Last),
+            3 => Some(Origin::Guess),
+            4 => Some(Origin::Other(column(input)?)),
+            5 => Some(Origin::InStep(column(input)?)),
+            6 => match input.byte()? {
+                count @ 2..=FURTHEST_BACK => Some(Origin::Back(count)),
+                _ => return Err(Corrupt(MALFORMED)),
+            },
+            _ => return Err(Corrupt(MALFORMED)),
+        };
+        let numbers = origin.map(|origin| {
+            let both = input.number(u32::MAX as usize, MALFORMED)?;
+            Ok(Numbers {
+                origin,
+                keeps_values: both % 2 == 1,
+                divisor: both as u64 / 2,
+                positions: input.section()?.to_vec(),
+            })
+        });
+        Ok(Self {
+            text,
+            key,
+            source,
+            numbers: numbers.transpose()?,
+        })
+    }
+}
+
+/// The lengths of a layout's parts.
+pub struct Lengths {
+    pub texts: Vec<usize>,
+    /// The number of letters, and the size of their alphabet.
+    pub sequences: Vec<(usize, usize)>,
+}
+
+impl Layout {
+    /// The size of each sequence's alphabet before anything is kept.
+    fn least_sizes(&self) -> impl Iterator<Item = usize> {
+        let of_column = |column: &Column| {
+            let numbers = column.numbers.as_ref().map(|_| FIRST_KEPT_DIFFERENCE);
+            [FIRST_KEPT_STRING].into_iter().chain(numbers)
+        };
+        let links = FIRST_NAMED_COLUMN + self.columns.len() as u16;
+        let of_columns = self.columns.iter().flat_map(of_column);
+        [FIRST_KEPT_STRING, links]
+            .into_iter()
+            .chain(of_columns)
+            .map(usize::from)
+    }
+
+    /// Appends all but the texts' bytes and the sequences' letters.
+    pub fn write_table(&self, out: &mut Vec<u8>) {
+        put_number(out, self.texts.len());
+        for text in &self.texts {
+            put_number(out, text.len());
+        }
+        put_number(out, self.columns.len());
+        for column in &self.columns {
+            column.write(out);
+        }
+        for (sequence, least_size) in self.sequences.iter().zip(self.least_sizes()) {
+            put_number(out, sequence.letters.len());
+            put_number(out, sequence.size - least_size);
+        }
+    }
+
+    /// A layout that still lacks its texts and sequences, and their lengths.
+    pub fn read_table(
+        input: &mut Input,
+        mut allowance: Allowance,
+    ) -> Result<(Self, Lengths), Corrupt> {
+        let any = |input: &mut Input| input.number(u32::MAX as usize, Allowance::EXCEEDED);
+        let mut texts = vec![0; input.number(MOST_TEXTS, "records have too many texts")?];
+        ensure(!texts.is_empty(), "records have no text")?;
+        for len in &mut texts {
+            *len = any(input)?;
+            allowance.take_text(*len)?;
+        }
+        let mut layout = Self::default();
+        let columns = input.number(MOST_COLUMNS, "records have too many columns")?;
+        for _ in 0..columns {
+            let column = Column::read(input, columns, texts.len())?;
+            allowance.take(column.key.map_or(0, |key| 1 << key.bits), 32)?;
+            layout.columns.push(column);
+        }
+        let mut sequences = Vec::new();
+        for least_size in layout.least_sizes() {
+            let count = any(input)?;
+            let kept = input.number(count.min(MOST_KEPT), "a sequence keeps too many values")?;
+            allowance.take(count, 2)?;
+            allowance.take(kept, 16)?;
+            sequences.push((count, least_size + kept));
+        }
+        Ok((layout, Lengths { texts, sequences }))
+    }
+}

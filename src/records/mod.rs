@@ -1,0 +1,27 @@
+//! Records: whole fields as letters, with an alphabet for each column.
+//!
+//! To the decoder a block is a skeleton and some columns. A letter of the skeleton is a piece of
+//! text and the column whose next value follows it. A letter of a column is a shape: some text,
+//! perhaps with a slot for a number or for a copy of another field. The decoder knows no syntax, so
+//! any parse round-trips, and a better parser needs no new format.
+//!
+//! | where | job |
+//! |---|---|
+//! | `syntax/` | Recognises a syntax, and finds the fields |
+//! | `split/` | Turns fields into a [`Layout`], whose parts a method then codes |
+//! | `join/` | Turns a layout back into bytes |
+//! | the rest | What both directions must agree on |
+
+mod join;
+mod layout;
+mod predict;
+mod shape;
+mod span;
+mod split;
+mod syntax;
+pub mod wide;
+
+pub use join::join;
+pub use layout::{Allowance, Layout, Sequence};
+pub use split::{ColumnKind, Effort, Note, Split, split};
+pub use syntax::{Region, Syntax, regions};

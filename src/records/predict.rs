@@ -1,0 +1,117 @@
+//! What a column expects of its next value.
+
+pub const TENS: [u64; 20] = {
+    let mut tens = [1; 20];
+    let mut power = 1;
+    while power < tens.len() {
+        tens[power] = 10 * tens[power - 1];
+        power += 1;
+    }
+    tens
+};
+
+/// The most digits behind a decimal point.
+pub const MOST_SCALE: u8 = 18;
+
+/// `value` / 10^`scale`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Number {
+    pub value: i64,
+    pub scale: u8,
+}
+
+impl Number {
+    /// The value in units of 10^-`scale`, rounded towards zero. It wraps around if it is too large.
+    #[inline(always)]
+    pub fn at_scale(self, scale: u8) -> i64 {
+        if scale == self.scale {
+            return self.value;
+        }
+        let factor = TENS[usize::from(scale.abs_diff(self.scale))] as i64;
+        if scale > self.scale {
+            self.value.wrapping_mul(factor)
+        } else {
+            self.value / factor
+        }
+    }
+}
+
+/// What a column's numbers are counted from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Zero,
+    /// The column's last number.
+    Last,
+    /// The number that the column had when its key was last the same.
+    Guess,
+    /// The last number of another column.
+    Other(u16),
+    /// The column's last number, moved as far as another column has just moved.
+    InStep(u16),
+    /// The column's number this many before, from 2 to [`FURTHEST_BACK`]: rows laid out flat.
+    Back(u8),
+}
+
+pub const FURTHEST_BACK: u8 = 16;
+
+/// A column's last two numbers.
+#[derive(Clone, Copy, Default)]
+pub struct Trend {
+    pub last: Number,
+    pub before: Number,
+}
+
+impl Origin {
+    #[inline(always)]
+    pub fn value(
+        self,
+        scale: u8,
+        last: Number,
+        guess: Number,
+        other: impl FnOnce(u16) -> Trend,
+        back: impl FnOnce(usize) -> Number,
+    ) -> i64 {
+        match self {
+            Self::Zero => 0,
+            Self::Last => last.at_scale(scale),
+            Self::Guess => guess.at_scale(scale),
+            Self::Back(count) => back(count.into()).at_scale(scale),
+            Self::Other(column) => other(column).last.at_scale(scale),
+            Self::InStep(column) => {
+                let other = other(column);
+                let step = other
+                    .last
+                    .at_scale(scale)
+                    .wrapping_sub(other.before.at_scale(scale));
+                last.at_scale(scale).wrapping_add(step)
+            }
+        }
+    }
+}
+
+/// For each hash of a key, what the column held when it last came.
+pub struct Memory<T> {
+    slots: Vec<(u32, T)>,
+    shift: u32,
+}
+
+impl<T: Copy + Default> Memory<T> {
+    /// With 2^`bits` slots, at least 2.
+    pub fn new(bits: u8) -> Self {
+        Self {
+            slots: vec![Default::default(); 1 << bits],
+            shift: u64::BITS - u32::from(bits),
+        }
+    }
+
+    /// The slot of `key`, which starts as `last` unless it is this key's already.
+    #[inline(always)]
+    pub fn slot(&mut self, key: u64, last: T) -> &mut T {
+        let check = (key >> 16) as u32 | 1;
+        let slot = &mut self.slots[(key >> self.shift) as usize];
+        if slot.0 != check {
+            *slot = (check, last);
+        }
+        &mut slot.1
+    }
+}

@@ -1,0 +1,363 @@
+//! Choosing, from a sample, what a column's values are predicted from.
+
+use super::estimate::{Draft, cost_of_spelling, sample};
+use super::turns::Turns;
+use super::values::Values;
+use crate::bits::cost::BIT;
+use crate::records::predict::{FURTHEST_BACK, Number, Origin, Trend};
+use crate::records::span::{Span, stir};
+
+/// A block's columns, as found and as read.
+#[derive(Clone, Copy)]
+pub struct Table<'a> {
+    pub bytes: &'a [u8],
+    pub spans: &'a [&'a [Span]],
+    pub values: &'a [Values],
+}
+
+/// Where a guess comes from, if it is used at all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Guessing {
+    Never,
+    Last,
+    ByKey,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Plan {
+    pub key: Option<(u16, Option<u16>)>,
+    pub shapes: Guessing,
+    /// Whether a number that is the guessed one gets the letter for that.
+    pub guesses_numbers: bool,
+    pub origin: Origin,
+}
+
+impl Plan {
+    pub const BARE: Self = Self {
+        key: None,
+        shapes: Guessing::Never,
+        guesses_numbers: false,
+        origin: Origin::Zero,
+    };
+}
+
+impl Values {
+    /// The number `count` before the value at `index`, if each value has one.
+    #[inline(always)]
+    pub fn number_back(&self, index: usize, count: usize) -> Number {
+        self.number_after((index + 1).saturating_sub(count))
+    }
+
+    /// The column's last two numbers when it has had `count` values, if each had one.
+    #[inline(always)]
+    pub fn trend_after(&self, count: usize) -> Trend {
+        Trend {
+            last: self.number_after(count),
+            before: self.number_after(count.saturating_sub(1)),
+        }
+    }
+}
+
+/// A sample of one column.
+struct Trial<'a> {
+    table: Table<'a>,
+    column: usize,
+    looks: Vec<usize>,
+    /// Or whole values, in a column that keeps those.
+    shapes: Vec<u32>,
+    /// The places in `looks` that have a number, and these numbers.
+    numbers: Vec<(usize, Number)>,
+    /// The column's last number after each look.
+    latest: Vec<Number>,
+}
+
+/// The best plan that needs no key, and then the best of all if that is another one.
+pub fn plans_for(
+    table: Table,
+    column: usize,
+    neighbours: &[u16],
+    share: usize,
+) -> (Plan, Option<Plan>) {
+    let values = &table.values[column];
+    let count = values.shapes.len();
+    if values.strings.len() == 1 && !values.has_numbers() {
+        return (
+            Plan {
+                shapes: Guessing::Last,
+                ..Plan::BARE
+            },
+            None,
+        );
+    }
+    let looks = sample(
+        count,
+        (count / share).clamp(96, 1 << 16),
+        if count < 4096 { 2 } else { 4 },
+    );
+    let latest: Vec<Number> = looks
+        .iter()
+        .map(|&index| values.number_after(index + 1))
+        .collect();
+    // Of whole values, only the first of each is counted from the origin.
+    let mut newest = 0;
+    let has_number = |&(place, _): &(usize, Number)| {
+        let whole = values
+            .wholes
+            .as_ref()
+            .map(|wholes| wholes.numbers[looks[place]]);
+        newest = whole.map_or(0, |whole| whole.max(newest));
+        values.has_numbers()
+            && values.has_number_at(looks[place])
+            && whole.is_none_or(|whole| whole == newest)
+    };
+    let trial = Trial {
+        table,
+        column,
+        shapes: looks
+            .iter()
+            .map(|&index| {
+                values
+                    .wholes
+                    .as_ref()
+                    .map_or(&values.shapes, |wholes| &wholes.numbers)[index]
+            })
+            .collect(),
+        numbers: latest
+            .iter()
+            .copied()
+            .enumerate()
+            .filter(has_number)
+            .collect(),
+        latest,
+        looks,
+    };
+    trial.plans(neighbours)
+}
+
+impl Trial<'_> {
+    fn plans(&self, neighbours: &[u16]) -> (Plan, Option<Plan>) {
+        let values = &self.table.values[self.column];
+        let mut plan = Plan::BARE;
+        // A shape that is new to the sample has mostly come before.
+        let recall_bits = values
+            .wholes
+            .as_ref()
+            .map_or(values.strings.len(), |wholes| wholes.different)
+            .ilog2();
+        let shapes = Draft::of_shapes(self.shapes.iter().copied(), |_| recall_bits);
+        let lasts: Vec<u32> = (0..self.looks.len() as u32)
+            .map(|place| place.wrapping_sub(1))
+            .collect();
+        let (mut of_shapes, by_last) = (shapes.cost(), self.shape_cost(&shapes, &lasts));
+        if by_last <= of_shapes - of_shapes / 16
+            || values.strings.len() == 1 && values.wholes.is_none()
+        {
+            (of_shapes, plan.shapes) = (by_last, Guessing::Last);
+        }
+        let (numbers, mut of_numbers);
+        (plan.origin, numbers, of_numbers) = self.best_origin(neighbours);
+        let by_last = self.number_cost(&numbers, &lasts);
+        if values.wholes.is_some() {
+            of_numbers = 0;
+        } else if by_last < of_numbers - of_numbers / 16 {
+            (of_numbers, plan.guesses_numbers) = (by_last, true);
+        }
+
+        let cost = of_shapes + of_numbers;
+        // A key costs a few bytes and some time.
+        let toll = cost / 16
+            + 64 * BIT * self.looks.len() as u64 / values.shapes.len() as u64
+            + self.looks.len() as u64 * BIT / 64;
+        if cost <= toll {
+            return (plan, None);
+        }
+        let with_key = |key: (u16, Option<u16>), hashes: &[u64]| {
+            let guesses = guesses_by(hashes);
+            let mut plan = Plan {
+                key: Some(key),
+                ..plan
+            };
+            let by_key = if of_shapes > toll / 2 {
+                self.shape_cost(&shapes, &guesses)
+            } else {
+                u64::MAX
+            };
+            if by_key < of_shapes {
+                plan.shapes = Guessing::ByKey;
+            }
+            let mut of_numbers = 0;
+            if !self.numbers.is_empty() && values.wholes.is_none() {
+                let (as_hits, as_origin) = (
+                    self.number_cost(&numbers, &guesses),
+                    self.cost_from(&guesses),
+                );
+                (of_numbers, plan.guesses_numbers) = (as_hits.min(as_origin), as_hits <= as_origin);
+                plan.origin = if plan.guesses_numbers {
+                    plan.origin
+                } else {
+                    Origin::Guess
+                };
+            }
+            (by_key.min(of_shapes) + of_numbers, plan)
+        };
+        let keys = neighbours.iter().copied().filter(|&key| {
+            let key = &self.table.values[usize::from(key)];
+            key.strings.len() > 1 || key.has_numbers()
+        });
+        let mut singles: Vec<_> = keys
+            .map(|key| {
+                let hashes = self.hashes_of(key);
+                (with_key((key, None), &hashes), key, hashes)
+            })
+            .collect();
+        singles.sort_by_key(|single| single.0.0);
+        let Some(((mut best, first, first_hashes), others)) = singles
+            .split_first()
+            .map(|(first, others)| ((first.0, first.1, &first.2), others))
+        else {
+            return (plan, None);
+        };
+        for (_, second, hashes) in others.iter().take(4) {
+            let both: Vec<u64> = first_hashes
+                .iter()
+                .zip(hashes)
+                .map(|(&a, &b)| stir(a, b))
+                .collect();
+            let pair = with_key((first, Some(*second)), &both);
+            if pair.0 + best.0 / 32 < best.0 {
+                best = pair;
+            }
+        }
+        (plan, (best.0 + toll < cost).then_some(best.1))
+    }
+
+    /// For each look, how many values `other` has had.
+    fn turns_of(&self, other: u16) -> impl Iterator<Item = usize> {
+        let (mut turns, spans) = (
+            Turns::new(self.table.spans[usize::from(other)]),
+            self.table.spans[self.column],
+        );
+        self.looks
+            .iter()
+            .map(move |&index| turns.count_before(spans[index]))
+    }
+
+    /// For each look, what stands in for the hash of the last value of `key`.
+    fn hashes_of(&self, key: u16) -> Vec<u64> {
+        let values = &self.table.values[usize::from(key)];
+        let hash = |count: usize| {
+            let shape = values
+                .shapes
+                .get(count.wrapping_sub(1))
+                .map_or(0, |&shape| u64::from(shape) + 1);
+            stir(stir(1, shape), values.number_after(count).value as u64)
+        };
+        self.turns_of(key).map(hash).collect()
+    }
+
+    fn shape_cost(&self, draft: &Draft, guesses: &[u32]) -> u64 {
+        draft.cost_with(|place| {
+            self.shapes.get(guesses[place] as usize) == Some(&self.shapes[place])
+        })
+    }
+
+    fn number_cost(&self, draft: &Draft, guesses: &[u32]) -> u64 {
+        draft.cost_with(|index| {
+            let (place, number) = self.numbers[index];
+            self.latest.get(guesses[place] as usize) == Some(&number)
+        })
+    }
+
+    /// The cost of the numbers if they are counted from their guesses.
+    fn cost_from(&self, guesses: &[u32]) -> u64 {
+        cost_of_spelling(self.numbers.iter().map(|&(place, number)| {
+            let guess = self.latest.get(guesses[place] as usize).unwrap_or(&number);
+            number.value.wrapping_sub(guess.at_scale(number.scale))
+        }))
+    }
+
+    fn differences(&self, origin: Origin) -> Vec<Option<i64>> {
+        let values = &self.table.values[self.column];
+        let counts: Vec<usize> = match origin {
+            Origin::Other(other) | Origin::InStep(other) => self.turns_of(other).collect(),
+            _ => Vec::new(),
+        };
+        let difference = |&(place, number): &(usize, Number)| {
+            let last = values.number_after(self.looks[place]);
+            let other =
+                |other: u16| self.table.values[usize::from(other)].trend_after(counts[place]);
+            Some(number.value.wrapping_sub(origin.value(
+                number.scale,
+                last,
+                last,
+                other,
+                |count| values.number_back(self.looks[place], count),
+            )))
+        };
+        self.numbers.iter().map(difference).collect()
+    }
+
+    fn follows_itself(&self) -> bool {
+        let spans = self.table.spans[self.column];
+        let is_close =
+            |&&index: &&usize| index > 0 && spans[index].start() - spans[index - 1].end() < 32;
+        let looks = &self.looks[..self.looks.len().min(64)];
+        2 * looks.iter().filter(is_close).count() > looks.len()
+    }
+
+    fn best_origin(&self, neighbours: &[u16]) -> (Origin, Draft, u64) {
+        let drafted = |origin: Origin| {
+            let draft = Draft::of_differences(&self.differences(origin));
+            let cost = draft.cost();
+            (origin, draft, cost)
+        };
+        let (zero, last) = (drafted(Origin::Zero), drafted(Origin::Last));
+        let own = if last.2 < zero.2 - zero.2 / 32 {
+            last
+        } else {
+            zero
+        };
+        if own.2 <= self.numbers.len() as u64 * BIT / 4 {
+            return own;
+        }
+        let others = neighbours.iter().flat_map(|&other| {
+            let values = &self.table.values[usize::from(other)];
+            [
+                (values.has_numbers() && usize::from(other) != self.column)
+                    .then_some(Origin::Other(other)),
+                values.is_all_numbers().then_some(Origin::InStep(other)),
+            ]
+        });
+        let quick_cost =
+            |&origin: &Origin| cost_of_spelling(self.differences(origin).into_iter().flatten());
+        // Only a column that follows itself can be rows laid out flat.
+        let is_flat = self.table.values[self.column].is_all_numbers() && self.follows_itself();
+        let back = (2..=FURTHEST_BACK).filter(|_| is_flat).map(Origin::Back);
+        match others
+            .flatten()
+            .chain(back)
+            .min_by_key(quick_cost)
+            .map(drafted)
+        {
+            Some(other) if other.2 < own.2 - own.2 / 16 => other,
+            _ => own,
+        }
+    }
+}
+
+/// For each hash, the last place that had it, or else the place before.
+fn guesses_by(hashes: &[u64]) -> Vec<u32> {
+    let bits = (2 * hashes.len()).next_power_of_two().ilog2();
+    let mut slots = vec![(0, 0); 1 << bits];
+    let guess = |(place, &hash): (u32, &u64)| {
+        let check = (hash >> 16) as u32 | 1;
+        let (known, earlier) =
+            std::mem::replace(&mut slots[(hash >> (64 - bits)) as usize], (check, place));
+        if known == check {
+            earlier
+        } else {
+            place.wrapping_sub(1)
+        }
+    };
+    (0..).zip(hashes).map(guess).collect()
+}

@@ -1,0 +1,42 @@
+//! XML and HTML: a field is an attribute's value or some text, and its column is its tag's.
+
+use fearless_simd::Simd;
+
+use super::scan::{BLANK, Class, Place, Scanner, Sink};
+use crate::records::span::{Span, stir};
+
+const NAME: Class = Class::word_and(b"/_:.-");
+
+#[inline(always)]
+pub fn parse<S: Simd>(scan: Scanner<S>, mut at: usize, sink: &mut impl Sink) {
+    let mut tag = 0;
+    while at < scan.end && !sink.is_full() {
+        let open = scan.find(at, [b'<']);
+        if open > at && scan.skip(at, &BLANK) < open {
+            sink.field(Span::new(at, open), Place::only(tag));
+        }
+        at = scan.skip(scan.end.min(open + 1), &NAME);
+        tag = Span::new(open, at).hash(scan.bytes, 0);
+        loop {
+            let mark = scan.find(at, [b'>', b'<', b'=']);
+            let quote = scan.byte(mark + 1);
+            if scan.byte(mark) != b'=' {
+                at = mark + usize::from(scan.byte(mark) == b'>');
+                break;
+            }
+            let name = Span::new(at, mark);
+            at = mark + 1;
+            if quote == b'"' || quote == b'\'' {
+                at = scan.find(mark + 2, [quote, b'<']);
+                let coarse = name.hash(scan.bytes, 0);
+                sink.field(
+                    Span::new(mark + 2, at),
+                    Place {
+                        fine: stir(tag, coarse),
+                        coarse,
+                    },
+                );
+            }
+        }
+    }
+}

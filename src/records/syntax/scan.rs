@@ -1,0 +1,136 @@
+//! What the parsers share: a vector search for the next byte that matters, and where fields go.
+
+use fearless_simd::prelude::*;
+use fearless_simd::u8x32;
+
+use crate::bits::unaligned::padded;
+use crate::records::span::{Span, stir};
+
+/// A longer field stays in the skeleton.
+pub const FIELD_LIMIT: usize = 1 << 16;
+
+/// Names a field's column. Where the fine column stays small, the coarse one takes its fields.
+#[derive(Clone, Copy, Default)]
+pub struct Place {
+    pub fine: u64,
+    pub coarse: u64,
+}
+
+impl Place {
+    #[inline(always)]
+    pub fn only(key: u64) -> Self {
+        Self {
+            fine: key,
+            coarse: key,
+        }
+    }
+
+    #[inline(always)]
+    pub fn within(self, index: usize) -> Self {
+        Self {
+            fine: stir(self.fine, index as u64 + 1),
+            coarse: stir(self.coarse, index as u64 + 1),
+        }
+    }
+}
+
+/// Takes fields in the order of the text. What lies between them is skeleton.
+pub trait Sink {
+    fn field(&mut self, value: Span, place: Place);
+
+    /// Whether the block should end here.
+    fn is_full(&self) -> bool;
+}
+
+/// Searches `bytes` up to `end`.
+#[derive(Clone, Copy)]
+pub struct Scanner<'a, S> {
+    pub simd: S,
+    pub bytes: &'a [u8],
+    pub end: usize,
+}
+
+impl<S: Simd> Scanner<'_, S> {
+    /// 0 from the end on.
+    #[inline(always)]
+    pub fn byte(self, at: usize) -> u8 {
+        if at < self.end { self.bytes[at] } else { 0 }
+    }
+
+    /// The first place from `at` on that holds a byte of `set`, or else the end.
+    #[inline(always)]
+    pub fn find<const N: usize>(self, at: usize, set: [u8; N]) -> usize {
+        self.search::<N, false>(at, set)
+    }
+
+    /// The same, but a digit stops it too.
+    #[inline(always)]
+    pub fn find_digit_or<const N: usize>(self, at: usize, set: [u8; N]) -> usize {
+        self.search::<N, true>(at, set)
+    }
+
+    #[inline(always)]
+    fn search<const N: usize, const DIGITS: bool>(self, mut at: usize, set: [u8; N]) -> usize {
+        while at < self.end {
+            let look = u8x32::from_slice(self.simd, &padded::<32>(self.bytes, at));
+            let mut found = look.simd_eq(set[0]);
+            for &byte in &set[1..] {
+                found |= look.simd_eq(byte);
+            }
+            if DIGITS {
+                found |= (look - b'0').simd_le(9);
+            }
+            match found.to_bitmask() {
+                0 => at += 32,
+                found => return self.end.min(at + found.trailing_zeros() as usize),
+            }
+        }
+        self.end
+    }
+
+    /// The first place from `at` on whose byte is not of `class`.
+    #[inline(always)]
+    pub fn skip(self, mut at: usize, class: &Class) -> usize {
+        while at < self.end && class.has(self.bytes[at]) {
+            at += 1;
+        }
+        at
+    }
+
+    /// `end`, or the place before it if that is the CR of a CR LF and not before `start`.
+    #[inline(always)]
+    pub fn without_return(self, start: usize, end: usize) -> usize {
+        end - usize::from(end > start && self.bytes[end - 1] == b'\r')
+    }
+}
+
+/// A set of bytes.
+pub struct Class([bool; 256]);
+
+impl Class {
+    pub const fn of(members: &[u8]) -> Self {
+        let (mut class, mut index) = ([false; 256], 0);
+        while index < members.len() {
+            class[members[index] as usize] = true;
+            index += 1;
+        }
+        Self(class)
+    }
+
+    /// With the letters and digits of any script.
+    pub const fn word_and(members: &[u8]) -> Self {
+        let (mut class, mut byte) = (Self::of(members), 0);
+        while byte < 256 {
+            class.0[byte] |= byte >= 0x80 || (byte as u8).is_ascii_alphanumeric();
+            byte += 1;
+        }
+        class
+    }
+
+    #[inline(always)]
+    pub fn has(&self, byte: u8) -> bool {
+        self.0[usize::from(byte)]
+    }
+}
+
+pub const BLANK: Class = Class::of(b" \t\r\n");
