@@ -2,6 +2,10 @@
 //!
 //! Nothing is trusted until it has been checked, not even a sound header's payload length: bytes may
 //! have been cut out behind it. So whatever fails costs one byte, and the search goes on from there.
+//!
+//! Headers whose payloads overlap would make that search quadratic. So inside a payload that has
+//! failed, a block is tried only if no other record starts within it, which in a real one happens by
+//! a chance of 2^-40 a byte. No byte is then part of more than two failed attempts.
 
 use std::io::{Read, Write};
 
@@ -42,12 +46,13 @@ pub fn salvage(
         ..Trail::default()
     };
     let mut totals = Totals::default();
+    let mut failed_until = 0;
     while input.find(|byte| byte != 0)? {
         let offset = input.offset();
         if let Ok((_, len)) = input.parse(parse_header)? {
             trail.header();
             input.consume(len);
-        } else if let Some(found) = intact_record(&mut input, budget)? {
+        } else if let Some(found) = intact_record(&mut input, budget, &mut failed_until)? {
             input.consume(found.len);
             if trail.record(&found.record, offset)
                 && let Some(original) = found.original
@@ -82,7 +87,12 @@ struct Found {
 }
 
 /// The record ahead, if it and its block pass every check. Consumes nothing.
-fn intact_record(input: &mut Input<impl Read>, budget: Budget) -> Result<Option<Found>, Error> {
+/// `failed_until` is where the last of the payloads that have failed ends.
+fn intact_record(
+    input: &mut Input<impl Read>,
+    budget: Budget,
+    failed_until: &mut u64,
+) -> Result<Option<Found>, Error> {
     let Ok((record, header_len)) = input.parse(Record::parse)? else {
         return Ok(None);
     };
@@ -97,9 +107,21 @@ fn intact_record(input: &mut Input<impl Read>, budget: Budget) -> Result<Option<
     // The payload is held twice: as read ahead, and as decoded from.
     budget.allow(memory_to_decode(&block) + block.payload_len as u64)?;
     found.len += block.payload_len;
+    let offset = input.offset();
     let payload = input.peek(found.len)?.get(header_len..found.len);
-    found.original = payload.and_then(|payload| decode_copy(&block, payload));
+    let Some(payload) = payload.filter(|payload| offset >= *failed_until || !holds_record(payload))
+    else {
+        return Ok(None);
+    };
+    found.original = decode_copy(&block, payload);
+    if found.original.is_none() {
+        *failed_until = (*failed_until).max(offset + found.len as u64);
+    }
     Ok(found.original.is_some().then_some(found))
+}
+
+fn holds_record(payload: &[u8]) -> bool {
+    memchr::memchr_iter(MARKER[0], payload).any(|start| Record::parse(&payload[start..]).is_ok())
 }
 
 fn decode_copy(block: &BlockHeader, payload: &[u8]) -> Option<Buffer<u8>> {

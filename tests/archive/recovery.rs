@@ -7,7 +7,7 @@ use gz_like::{Error, Pipeline};
 
 use crate::METHODS;
 use crate::common::data::{noise, prose};
-use crate::common::layout::{HEADER_LEN, Layout, with_bit_flipped, with_block_spoilt};
+use crate::common::layout::{HEADER_LEN, Layout, first_block, with_bit_flipped, with_block_spoilt};
 use crate::common::{BLOCK, archive_of, assert_same, small_blocks};
 
 const ONE_BLOCK: Option<u64> = Some(BLOCK as u64);
@@ -212,6 +212,14 @@ fn an_archive_inside_a_stored_block_is_not_taken_for_the_outer_one() {
         assert_salvaged(&damaged, &[], &[(0, Some(original.len() as u64))]);
         original = archive;
     }
+}
+
+#[test]
+fn salvage_finds_blocks_that_lie_inside_the_payloads_that_false_headers_claim() {
+    let original = prose(11, 3 * BLOCK);
+    let false_headers = first_block(3, 1 << 20, 9000).repeat(100);
+    let damaged = [false_headers, archive_of(&original), vec![0; 9000]].concat();
+    assert_salvaged(&damaged, &[&original], &[(0, None)]);
 }
 
 #[test]
