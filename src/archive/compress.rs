@@ -1,6 +1,6 @@
 //! Cuts an input into blocks and codes them in parallel.
 
-use std::io::{Read, Write};
+use std::io::{ErrorKind, Read, Write};
 
 use super::input::Input;
 use super::options::Plan;
@@ -9,7 +9,7 @@ use super::resources::{Budget, memory_to_encode};
 use super::scheduler::{self, Source, Stop};
 use super::totals::Report;
 use super::writer::ArchiveWriter;
-use super::{Error, Totals};
+use super::{Error, Totals, cuts};
 use crate::format::{BlockHeader, encode_blocks};
 use crate::machine::buffer::Buffer;
 
@@ -21,6 +21,7 @@ pub fn compress(
     output: impl Write + Send,
     plan: Plan,
     budget: Budget,
+    flushes_when_idle: bool,
     report: Report,
 ) -> Result<Totals, Error> {
     let (stop, pool) = (Stop::default(), Pool::default());
@@ -30,6 +31,9 @@ pub fn compress(
         pool: &pool,
         plan,
         budget,
+        flushes_when_idle,
+        carried: Vec::new(),
+        failure: None,
     };
     let encode = |mut chunk: Chunk| {
         let blocks = encode_blocks(&mut chunk.bytes[..chunk.len], &plan.settings);
@@ -62,11 +66,22 @@ struct Chunks<'a, R> {
     pool: &'a Pool,
     plan: Plan,
     budget: Budget,
+    flushes_when_idle: bool,
+    /// What was read behind the last cut.
+    carried: Vec<u8>,
+    /// Held back until the bytes that were read before it are on their way.
+    failure: Option<Error>,
 }
 
 impl<R: Read> Chunks<'_, R> {
     fn memory_for(&self, len: usize) -> u64 {
-        memory_to_encode(self.plan.settings.method, len)
+        let carried = if self.plan.rsyncable { len } else { 0 };
+        memory_to_encode(self.plan.settings.method, len) + carried as u64
+    }
+
+    fn is_pause(&self, error: &Error) -> bool {
+        self.flushes_when_idle
+            && matches!(error, Error::Read(cause) if cause.kind() == ErrorKind::WouldBlock)
     }
 
     /// The size of buffer that the next chunk needs.
@@ -89,17 +104,41 @@ impl<R: Read + Send> Source for Chunks<'_, R> {
     type Job = Chunk;
 
     fn announce(&mut self) -> Result<Option<u64>, Error> {
-        let has_more = !self.input.peek(1)?.is_empty();
-        Ok(has_more.then(|| self.memory_for(self.plan.block_size)))
+        if let Some(failure) = self.failure.take() {
+            return Err(failure);
+        }
+        while self.carried.is_empty() {
+            match self.input.peek(1).map(<[u8]>::is_empty) {
+                Ok(true) => return Ok(None),
+                Ok(false) => break,
+                Err(error) if self.is_pause(&error) => {}
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(Some(self.memory_for(self.plan.block_size)))
     }
 
     fn fetch(&mut self) -> Result<Chunk, Error> {
-        let capacity = self.capacity()?;
+        let (capacity, interruption) = match self.capacity() {
+            Ok(capacity) => (capacity, None),
+            Err(error) => (self.input.peek(0)?.len(), Some(error)),
+        };
         let mut bytes = self.pool.take(capacity);
-        let len = self.input.fill(&mut bytes[..capacity])?;
-        let is_last = len < capacity;
-        let must_fit = if is_last { len } else { self.plan.block_size };
+        let (carried, start) = (self.carried.len(), self.input.offset());
+        bytes[..carried].copy_from_slice(&self.carried);
+        self.carried.clear();
+        let interruption = interruption.or(self.input.fill(&mut bytes[carried..capacity]).err());
+        let mut len = carried + (self.input.offset() - start) as usize;
+
+        let is_last = interruption.is_none() && len < capacity;
+        let is_full = interruption.is_none() && len == capacity;
+        self.failure = interruption.filter(|error| !self.is_pause(error));
+        let must_fit = if is_full { self.plan.block_size } else { len };
         self.budget.allow(self.memory_for(must_fit))?;
+        if is_full && self.plan.rsyncable {
+            len = cuts::block_len(&bytes[..capacity]);
+            self.carried.extend_from_slice(&bytes[len..capacity]);
+        }
         Ok(Chunk {
             bytes,
             len,
@@ -108,6 +147,6 @@ impl<R: Read + Send> Source for Chunks<'_, R> {
     }
 
     fn promises_more(&self) -> bool {
-        !self.input.is_exhausted()
+        self.failure.is_none() && !self.input.is_exhausted()
     }
 }

@@ -39,6 +39,20 @@ pub struct Parameters {
     pub window: u32,
 }
 
+/// What the header of one block says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ListedBlock {
+    /// Where its header starts in the input, and where its bytes start in all the originals, joined.
+    pub start: Totals,
+    /// Its length with its header, and that of its original bytes.
+    pub len: Totals,
+    /// How it is coded.
+    pub method: Method,
+    /// The bytes of memory that it takes to decompress.
+    pub memory: u64,
+}
+
 /// Reads every header in `input` and seeks over the payloads, or reads them where seeking fails.
 ///
 /// ```
@@ -51,6 +65,25 @@ pub struct Parameters {
 /// # Errors
 /// If the reader fails, or the input is not a complete archive. Damage in a payload goes unseen.
 pub fn list(input: impl Read + Seek) -> Result<Listing, Error> {
+    list_blocks(input, |_| {})
+}
+
+/// As [`list`], and hands each block to `visit` on the way.
+///
+/// ```
+/// let archive = gz_like::compress(&[7; 5000], &gz_like::Options::new().block_size(4096))?;
+/// let mut lens = Vec::new();
+/// gz_like::list_blocks(std::io::Cursor::new(archive), |block| lens.push(block.len.original))?;
+/// assert_eq!(lens, [4096, 904]);
+/// # Ok::<(), gz_like::Error>(())
+/// ```
+///
+/// # Errors
+/// As [`list`].
+pub fn list_blocks(
+    input: impl Read + Seek,
+    mut visit: impl FnMut(ListedBlock),
+) -> Result<Listing, Error> {
     let mut reader = ArchiveReader::new(Input::seeking(input, Stop::default()));
     let mut listing = Listing::default();
     let mut seen = HashSet::new();
@@ -68,9 +101,22 @@ pub fn list(input: impl Read + Seek) -> Result<Listing, Error> {
                 }
             }
             Item::Block(block) => {
-                *listing.blocks.entry(block.header.method).or_default() += 1;
-                listing.memory = listing.memory.max(memory_to_decode(&block.header));
+                let (method, memory) = (block.header.method, memory_to_decode(&block.header));
+                *listing.blocks.entry(method).or_default() += 1;
+                listing.memory = listing.memory.max(memory);
                 reader.skip_payload(&block)?;
+                visit(ListedBlock {
+                    start: Totals {
+                        original: block.original_offset,
+                        compressed: block.offset,
+                    },
+                    len: Totals {
+                        original: block.header.len as u64,
+                        compressed: reader.offset() - block.offset,
+                    },
+                    method,
+                    memory,
+                });
             }
         }
     }

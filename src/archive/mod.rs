@@ -2,6 +2,7 @@
 
 mod adapters;
 mod compress;
+mod cuts;
 mod decompress;
 mod error;
 mod input;
@@ -18,7 +19,7 @@ mod writer;
 
 pub use adapters::*;
 pub use error::Error;
-pub use listing::{Listing, Parameters, list};
+pub use listing::{ListedBlock, Listing, Parameters, list, list_blocks};
 pub use options::{Options, survey};
 pub use pipeline::{Pipeline, compress, decompress};
 pub use salvage::Loss;

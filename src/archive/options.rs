@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::Error;
+use super::{Error, cuts};
 use crate::coder::{Delta, GroupSizes};
 use crate::method::{
     self, Alphabet, Coding, DEFAULT_LEVEL, LEVELS, MAX_BLOCK_SIZE, Method, Settings, Survey,
@@ -34,6 +34,7 @@ pub struct Options {
     group_sizes: GroupSizes,
     window: Option<u32>,
     block_size: Option<usize>,
+    rsyncable: bool,
 }
 
 /// Checked options, with every default filled in.
@@ -41,6 +42,8 @@ pub struct Options {
 pub(super) struct Plan {
     pub settings: Settings,
     pub block_size: usize,
+    /// Whether a full block ends where [`cuts::block_len`] says.
+    pub rsyncable: bool,
 }
 
 impl Options {
@@ -91,6 +94,14 @@ impl Options {
         self
     }
 
+    /// Ends blocks where the content says, so that after a small edit most of the archive stays the
+    /// same. A block then has from two fifths of the block size to all of it, and the block size is
+    /// 2.5 MiB unless it is set.
+    pub fn rsyncable(mut self, rsyncable: bool) -> Self {
+        self.rsyncable = rsyncable;
+        self
+    }
+
     /// Checks the options now, as everything that takes them will.
     ///
     /// # Errors
@@ -103,7 +114,11 @@ impl Options {
         let (method, level) = self.method_and_level()?;
         let window = self.window.or(method.default_window());
         let window = window.unwrap_or(UNUSED_WINDOW);
-        let block_size = self.block_size.unwrap_or(default_block_size(level));
+        let block_size = self.block_size.unwrap_or(if self.rsyncable {
+            cuts::DEFAULT_BLOCK_SIZE
+        } else {
+            default_block_size(level)
+        });
         require(WINDOWS.contains(&window), || {
             let (least, most) = WINDOWS.into_inner();
             format!("the window must be from {least} to {most} letters")
@@ -134,6 +149,7 @@ impl Options {
         Ok(Plan {
             settings,
             block_size,
+            rsyncable: self.rsyncable,
         })
     }
 

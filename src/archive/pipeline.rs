@@ -41,6 +41,7 @@ use super::{Error, Loss, Options, Totals};
 pub struct Pipeline<'a> {
     threads: Option<NonZero<usize>>,
     memory: Option<u64>,
+    flushes_when_idle: bool,
     report: Option<Report<'a>>,
 }
 
@@ -63,6 +64,27 @@ impl<'a> Pipeline<'a> {
         self
     }
 
+    /// When compressing, takes [`WouldBlock`](std::io::ErrorKind::WouldBlock) from the reader as a
+    /// request to end the block there and write it. The next read follows at once, so the reader
+    /// itself must do the waiting, as a socket with a read timeout does.
+    pub fn flush_when_idle(mut self, flushes: bool) -> Self {
+        self.flushes_when_idle = flushes;
+        self
+    }
+
+    /// Divides the threads and the memory, for a caller with many small inputs. Tells how many can
+    /// be coded at one time with `least_memory` bytes or more for each, though never fewer than one,
+    /// and gives the one-thread pipeline that each is to use.
+    ///
+    /// ```
+    /// let (at_once, _each) = gz_like::Pipeline::new().threads(8).memory(10 << 20).share(4 << 20);
+    /// assert_eq!(at_once, 2);
+    /// ```
+    pub fn share(&self, least_memory: u64) -> (usize, Self) {
+        let (count, memory) = self.budget().share(least_memory);
+        (count, self.threads(1).memory(memory))
+    }
+
     /// Calls `report` with the totals so far, each time that a block has been written.
     pub fn on_progress(mut self, report: &'a (dyn Fn(Totals) + Sync)) -> Self {
         self.report = Some(report);
@@ -72,14 +94,16 @@ impl<'a> Pipeline<'a> {
     /// Writes all of `input` to `output` as one archive.
     ///
     /// # Errors
-    /// If the options are invalid, memory is short, or the reader or writer fails.
+    /// If the options are invalid, memory is short, or the reader or writer fails. If it is the
+    /// reader, all that it gave before has been written, with no end record.
     pub fn compress(
         &self,
         input: impl Read + Send,
         output: impl Write + Send,
         options: &Options,
     ) -> Result<Totals, Error> {
-        super::compress::compress(input, output, options.plan()?, self.budget(), self.report())
+        let (plan, budget, report) = (options.plan()?, self.budget(), self.report());
+        super::compress::compress(input, output, plan, budget, self.flushes_when_idle, report)
     }
 
     /// Writes the originals of all the joined archives in `input` to `output`.

@@ -29,30 +29,68 @@ pub fn memory_to_decode(block: &BlockHeader) -> u64 {
     (block.payload_len + original + decoder_memory(block.method, block.len)) as u64
 }
 
+/// The files of a cgroup that hold a limit, in version 2 and version 1.
+const HARD_LIMITS: &[&str] = &["memory.max", "memory.limit_in_bytes"];
+/// Above this the kernel only slows a process down, so it costs threads but refuses no work.
+const SOFT_LIMITS: &[&str] = &["memory.high"];
+
 #[derive(Clone, Copy)]
 pub struct Budget {
+    /// The most that one job may take.
     pub memory: u64,
-    /// What each thread after the first takes of `memory` merely by existing.
-    pub thread_overhead: u64,
+    /// The most that several jobs may take together; never above `memory`.
+    shared_memory: u64,
+    /// What each thread after the first takes of it merely by existing.
+    thread_overhead: u64,
     threads: Option<NonZero<usize>>,
 }
 
 impl Budget {
     /// The caller's wishes, cut down to what the system allows.
     pub fn new(threads: Option<NonZero<usize>>, memory: Option<u64>) -> Self {
-        static SYSTEM: OnceLock<(u64, u64)> = OnceLock::new();
-        let &(allowed, thread_overhead) = SYSTEM.get_or_init(|| {
-            let address_space = address_space_limit();
-            let limits = [address_space, cgroup_limit(), installed_memory()];
-            let least = limits.into_iter().flatten().min().unwrap_or(u64::MAX);
-            let thread_overhead = address_space.map_or(0, |_| THREAD_ADDRESS_SPACE);
-            (least.saturating_sub(PROCESS_OVERHEAD), thread_overhead)
-        });
+        static SYSTEM: OnceLock<Budget> = OnceLock::new();
+        let system = SYSTEM.get_or_init(Self::of_system);
+        let wanted = memory.unwrap_or(u64::MAX);
         Self {
-            memory: memory.map_or(allowed, |wanted| wanted.min(allowed)),
-            thread_overhead,
+            memory: system.memory.min(wanted),
+            shared_memory: system.shared_memory.min(wanted),
             threads,
+            ..*system
         }
+    }
+
+    fn of_system() -> Self {
+        let memberships = read_report("/proc/self/cgroup").unwrap_or_default();
+        let cgroup = |files| least_cgroup_limit(&memberships, Path::new("/sys/fs/cgroup"), files);
+        let address_space = address_space_limit();
+        let limits = [address_space, cgroup(HARD_LIMITS), installed_memory()];
+        let hard = limits.into_iter().flatten().min().unwrap_or(u64::MAX);
+        let soft = cgroup(SOFT_LIMITS).map_or(hard, |soft| soft.min(hard));
+        Self {
+            memory: hard.saturating_sub(PROCESS_OVERHEAD),
+            shared_memory: soft.saturating_sub(PROCESS_OVERHEAD),
+            thread_overhead: address_space.map_or(0, |_| THREAD_ADDRESS_SPACE),
+            threads: None,
+        }
+    }
+
+    /// Whether this many threads may hold `memory` among them.
+    pub fn fits(&self, memory: u64, threads: usize) -> bool {
+        memory.saturating_add(self.overhead_of(threads)) <= self.shared_memory
+    }
+
+    fn overhead_of(&self, threads: usize) -> u64 {
+        (threads as u64 - 1) * self.thread_overhead
+    }
+
+    /// How many threads can each have `least` bytes, and how many bytes each then has.
+    pub fn share(&self, least: u64) -> (usize, u64) {
+        let fitting = (2..=self.threads())
+            .take_while(|&threads| self.fits(least.saturating_mul(threads as u64), threads));
+        fitting.last().map_or((1, self.memory), |threads| {
+            let memory = self.shared_memory - self.overhead_of(threads);
+            (threads, memory / threads as u64)
+        })
     }
 
     pub fn threads(&self) -> usize {
@@ -99,24 +137,21 @@ fn installed_memory() -> Option<u64> {
     Some(kibibytes.parse::<u64>().ok()? << 10)
 }
 
-fn cgroup_limit() -> Option<u64> {
-    let memberships = read_report("/proc/self/cgroup")?;
-    least_cgroup_limit(&memberships, Path::new("/sys/fs/cgroup"))
-}
-
-/// A cgroup is bound by its ancestors' limits too.
-fn least_cgroup_limit(memberships: &str, mount: &Path) -> Option<u64> {
+/// The least number in any of `files`. A cgroup is bound by its ancestors' limits too.
+fn least_cgroup_limit(memberships: &str, mount: &Path, files: &[&str]) -> Option<u64> {
     let limit_of = |membership: &str| {
         let (controllers, group) = membership.split_once(':')?.1.split_once(":/")?;
-        let (root, file) = match controllers {
-            "" => (mount.to_owned(), "memory.max"),
-            "memory" => (mount.join("memory"), "memory.limit_in_bytes"),
+        // Version 1 mounts controllers that go together under all their names, or under each.
+        let roots: &[&str] = match controllers {
+            "" | "memory" => &[controllers],
+            _ if controllers.split(',').any(|name| name == "memory") => &[controllers, "memory"],
             _ => return None,
         };
-        Path::new(group)
-            .ancestors()
-            .filter_map(|group| read_report(root.join(group).join(file)))
-            .filter_map(|limit| limit.trim().parse::<u64>().ok())
+        let groups = Path::new(group).ancestors();
+        groups
+            .flat_map(|group| roots.iter().map(move |root| mount.join(root).join(group)))
+            .flat_map(|folder| files.iter().map(move |file| folder.join(file)))
+            .filter_map(|path| read_report(path)?.trim().parse::<u64>().ok())
             .min()
     };
     memberships.lines().filter_map(limit_of).min()
@@ -134,6 +169,8 @@ mod tests {
         for (file, limit) in [
             ("outer/memory.max", "5000\n"),
             ("outer/inner/memory.max", "max\n"),
+            ("outer/inner/memory.high", "3000\n"),
+            ("cpu,memory/task/memory.limit_in_bytes", "6000\n"),
             ("memory/memory.limit_in_bytes", "9000\n"),
             ("memory/job/memory.limit_in_bytes", "7000\n"),
         ] {
@@ -141,10 +178,26 @@ mod tests {
             fs::create_dir_all(path.parent().unwrap()).unwrap();
             fs::write(path, limit).unwrap();
         }
-        let limit = |memberships| least_cgroup_limit(memberships, mount.path());
+        let limit = |memberships| least_cgroup_limit(memberships, mount.path(), HARD_LIMITS);
         assert_eq!(limit("0::/outer/inner\n"), Some(5000));
         assert_eq!(limit("5:cpu:/outer\n4:memory:/job\n0::/\n"), Some(7000));
         assert_eq!(limit("4:memory:/not/mounted/here\n"), Some(9000));
+        assert_eq!(limit("4:cpu,memory:/task\n"), Some(6000));
+        assert_eq!(limit("4:memory,pids:/job\n"), Some(7000));
         assert_eq!(limit("0::/\n"), None);
+        let soft = least_cgroup_limit("0::/outer/inner\n", mount.path(), SOFT_LIMITS);
+        assert_eq!(soft, Some(3000));
+    }
+
+    #[test]
+    fn a_soft_limit_costs_threads_but_refuses_no_job() {
+        let budget = Budget {
+            memory: 1000,
+            shared_memory: 100,
+            thread_overhead: 0,
+            threads: NonZero::new(8),
+        };
+        assert!(budget.allow(1000).is_ok());
+        assert_eq!([budget.share(30), budget.share(60)], [(3, 33), (1, 1000)]);
     }
 }

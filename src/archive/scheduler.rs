@@ -130,16 +130,12 @@ impl<S: Source, T: Send> Run<'_, S, T> {
         Some((number, job))
     }
 
-    fn fits(&self, memory: u64, threads: usize) -> bool {
-        memory + (threads as u64 - 1) * self.budget.thread_overhead <= self.budget.memory
-    }
-
     /// Waits until a job of this size may start, and gives it its number.
     fn admit(&self, memory: u64) -> Option<usize> {
         // Two places a thread let quick jobs go on while a slow one holds up the line.
         let must_wait = |line: &mut Line<T>| {
             let has_room = line.places.len() < 2 * line.threads
-                && self.fits(line.memory + memory, line.threads);
+                && self.budget.fits(line.memory + memory, line.threads);
             !(has_room || line.places.is_empty() || self.stop.is_set())
         };
         let waited = self.advanced.wait_while(lock(&self.line), must_wait);
@@ -158,7 +154,9 @@ impl<S: Source, T: Send> Run<'_, S, T> {
         let mut line = lock(&self.line);
         let threads = line.threads + 1;
         let room = threads <= self.budget.threads()
-            && self.fits(memory.saturating_mul(threads as u64), threads);
+            && self
+                .budget
+                .fits(memory.saturating_mul(threads as u64), threads);
         line.threads += usize::from(room);
         room
     }

@@ -209,3 +209,92 @@ fn progress_is_reported_block_by_block() {
         .unwrap();
     assert_eq!(reports.into_inner().unwrap(), [4096, 8192, 10_000]);
 }
+
+#[test]
+fn all_that_was_read_before_a_failure_is_written() {
+    let original = prose(7, 5 * BLOCK);
+    for options in [
+        Options::new(),
+        small_blocks(),
+        small_blocks().rsyncable(true),
+    ] {
+        for len in [1, BLOCK, BLOCK + 1, original.len()] {
+            let (mut partial, mut restored) = (Vec::new(), Vec::new());
+            let outcome =
+                Pipeline::new().compress(original[..len].chain(Broken), &mut partial, &options);
+            assert!(matches!(outcome, Err(Error::Read(_))));
+            let outcome = Pipeline::new().decompress(&partial[..], &mut restored);
+            assert!(matches!(outcome, Err(Error::Truncated)));
+            assert_same(&restored, &original[..len], "what was read");
+        }
+    }
+}
+
+fn block_lens(archive: &[u8]) -> Vec<usize> {
+    let blocks = Layout::of(archive).blocks;
+    blocks.iter().map(|block| block.original.len()).collect()
+}
+
+#[test]
+fn an_idle_reader_ends_the_block_only_on_request() {
+    /// Idles once, and then ends.
+    struct Idle(bool);
+    impl Read for Idle {
+        fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+            if std::mem::take(&mut self.0) {
+                return Err(io::ErrorKind::WouldBlock.into());
+            }
+            Ok(0)
+        }
+    }
+    let original = noise(8, 2 * BLOCK);
+    let input = || {
+        let start = Idle(true).chain(&original[..10]).chain(Idle(true));
+        start
+            .chain(Idle(true))
+            .chain(&original[10..5000])
+            .chain(Idle(true))
+            .chain(&original[5000..])
+    };
+    let mut archive = Vec::new();
+    let pipeline = Pipeline::new().flush_when_idle(true);
+    pipeline
+        .compress(input(), &mut archive, &small_blocks())
+        .unwrap();
+    assert_eq!(block_lens(&archive), [10, BLOCK, 894, 3192]);
+    assert_same(
+        &gz_like::decompress(&archive).unwrap(),
+        &original,
+        "flushed",
+    );
+    let outcome = Pipeline::new().compress(input(), io::sink(), &small_blocks());
+    assert!(matches!(outcome, Err(Error::Read(_))));
+}
+
+#[test]
+fn rsyncable_blocks_end_at_the_same_content_however_it_arrives() {
+    let options = small_blocks().rsyncable(true);
+    let original = noise(9, 100 * BLOCK);
+    let archive = gz_like::compress(&original, &options).unwrap();
+    assert_same(&gz_like::decompress(&archive).unwrap(), &original, "whole");
+    let mut dribbled = Vec::new();
+    let input = Dribble(&original, Random(3));
+    Pipeline::new()
+        .threads(5)
+        .compress(input, &mut dribbled, &options)
+        .unwrap();
+    assert_same(&dribbled, &archive, "dribbled");
+
+    let lens = block_lens(&archive);
+    let allowed = BLOCK * 2 / 5..=BLOCK;
+    assert!(
+        lens[..lens.len() - 1]
+            .iter()
+            .all(|len| allowed.contains(len))
+    );
+    for inserted in [1, 100, 3 * BLOCK + 7] {
+        let edited = [noise(10, inserted), original.clone()].concat();
+        let edited = block_lens(&gz_like::compress(&edited, &options).unwrap());
+        assert!(edited.ends_with(&lens[10..]), "{inserted}");
+    }
+}
