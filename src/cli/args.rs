@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::Parser;
 use gz_like::coder::{Delta, GroupSizes};
@@ -20,15 +21,24 @@ pub struct Flags {
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
 
-    /// Decompress FILE.gzl to FILE
+    /// Compress, even after -d, -t or -l
+    #[arg(short = 'z', long, overrides_with_all = ["decompress", "test", "list"])]
+    pub compress: bool,
+    /// Decompress FILE.gzl, or FILE.gz, to FILE
     #[arg(short, long, alias = "uncompress")]
     pub decompress: bool,
     /// Decode and check, and write nothing
     #[arg(short, long)]
     pub test: bool,
-    /// Show what archives hold
+    /// Show what archives hold; with -v, each block
     #[arg(short, long)]
     pub list: bool,
+    /// Replace FILE.gz with FILE.gzl
+    #[arg(long)]
+    pub recompress: bool,
+    /// Search archives and other files with grep; only as the first argument
+    #[arg(long)]
+    pub grep: bool,
     /// Write to standard output, and keep the source
     #[arg(short = 'c', long, alias = "to-stdout")]
     pub stdout: bool,
@@ -47,6 +57,12 @@ pub struct Flags {
     /// Work through folders, following no links
     #[arg(short, long)]
     pub recursive: bool,
+    /// Also work on the files named in FILE, one on each line; - is stdin
+    #[arg(long, value_name = "FILE")]
+    pub files_from: Vec<PathBuf>,
+    /// The same, with a zero byte behind each name
+    #[arg(long, value_name = "FILE")]
+    pub files0_from: Vec<PathBuf>,
     /// The archives' suffix
     #[arg(short = 'S', long, default_value = DEFAULT_SUFFIX, allow_hyphen_values = true)]
     pub suffix: OsString,
@@ -67,17 +83,27 @@ pub struct Flags {
     pub no_progress: bool,
     /// Use at most N threads; 0 is all that cores and memory allow
     #[arg(short = 'T', long, short_alias = 'p', alias = "processes")]
-    #[arg(value_name = "N", default_value = "0", value_parser = values::threads)]
-    pub threads: usize,
-    /// Use fewer threads where more would take over SIZE, such as 512M
-    #[arg(long, value_name = "SIZE", value_parser = values::size)]
+    #[arg(value_name = "N", value_parser = values::threads)]
+    pub threads: Option<usize>,
+    /// The same as -T1
+    #[arg(long, overrides_with = "threads")]
+    pub single_thread: bool,
+    /// Use fewer threads where more would take over SIZE, such as 512M or 50%; --memlimit is the same
+    #[arg(short = 'M', long, alias = "memlimit")]
+    #[arg(value_name = "SIZE", value_parser = values::memory)]
     pub memory: Option<u64>,
+    /// When compressing a pipe, let no byte wait longer than MS milliseconds
+    #[arg(long, value_name = "MS", value_parser = values::milliseconds)]
+    pub flush_timeout: Option<Duration>,
     /// Remove the source without first decoding the archive and comparing
     #[arg(long)]
     pub no_verify: bool,
     /// Remove the source without waiting for the output to reach the disk
     #[arg(long)]
     pub no_sync: bool,
+    /// Wait for the output to reach the disk even where the source stays
+    #[arg(long, overrides_with = "no_sync")]
+    pub synchronous: bool,
     /// Summarise the flags on one screen
     #[arg(short = 'h')]
     pub brief_help: bool,
@@ -95,6 +121,9 @@ pub struct Flags {
     /// Recover every intact block of a damaged archive, and report what is lost
     #[arg(long, help_heading = "Decoding")]
     pub salvage: bool,
+    /// Write runs of zeros out, where a new file would get holes
+    #[arg(long, help_heading = "Decoding")]
+    pub no_sparse: bool,
 
     /// Print JSON (list, groups and analyze)
     #[arg(long, help_heading = "Reports")]
@@ -109,8 +138,18 @@ pub struct Flags {
 
 impl Flags {
     pub fn pipeline<'a>(&self) -> Pipeline<'a> {
-        let pipeline = Pipeline::new().threads(self.threads);
+        let threads = self.threads.unwrap_or(usize::from(self.single_thread));
+        let pipeline = Pipeline::new().threads(threads);
         self.memory.map_or(pipeline, |bytes| pipeline.memory(bytes))
+    }
+
+    /// As in xz, 0 turns flushing off.
+    pub fn flush_delay(&self) -> Option<Duration> {
+        self.flush_timeout.filter(|delay| !delay.is_zero())
+    }
+
+    pub fn asks_for_help(&self) -> bool {
+        self.help || self.brief_help || self.version
     }
 }
 
@@ -145,6 +184,9 @@ pub struct Tuning {
     /// The most original bytes in a block, 4K to 64M
     #[arg(long, value_name = "SIZE", value_parser = values::size)]
     pub block_size: Option<u64>,
+    /// End blocks where the content says, so that rsync sends little after an edit
+    #[arg(long)]
+    pub rsyncable: bool,
 }
 
 impl Tuning {
@@ -156,6 +198,7 @@ impl Tuning {
     pub fn options(&self) -> Options {
         let mut options = Options::new()
             .alphabet(self.alphabet.unwrap_or_default())
+            .rsyncable(self.rsyncable)
             .delta(self.delta.unwrap_or_default())
             .group_sizes(self.group_sizes.unwrap_or_default());
         if let Some(level) = self.level() {

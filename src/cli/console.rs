@@ -1,16 +1,17 @@
 //! What the user is told and asked, and the exit code that it adds up to.
 
-use std::cell::Cell;
-use std::fmt::{self, Display, Write as _};
+use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::process::ExitCode;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use anyhow::Result;
 
-use super::files::Patient;
+use super::name::Name;
 use super::progress::Progress;
+use super::streams::Outflow;
 
 /// An error that counts only as a warning: the file was skipped or kept, and nothing is wrong.
 #[derive(Debug, thiserror::Error)]
@@ -25,44 +26,40 @@ macro_rules! skip {
 }
 pub(super) use skip;
 
-/// In rising order of precedence.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-enum Status {
-    #[default]
-    Success,
-    Warning,
-    Error,
-}
-
 #[derive(Default)]
 pub struct Console {
     pub quiet: bool,
     pub progress: Progress,
-    status: Cell<Status>,
+    has_warned: AtomicBool,
+    has_failed: AtomicBool,
 }
 
 impl Console {
     pub fn exit_code(&self) -> ExitCode {
-        ExitCode::from(match self.status.get() {
-            Status::Success => 0,
-            Status::Error => 1,
-            Status::Warning => 2,
-        })
+        if self.has_failed.load(Relaxed) {
+            ExitCode::from(1)
+        } else if self.has_warned.load(Relaxed) {
+            ExitCode::from(2)
+        } else {
+            ExitCode::SUCCESS
+        }
     }
 
     pub fn fail(&self, error: &anyhow::Error) {
-        let is_warning = error.is::<Warning>();
-        let status = if is_warning {
-            Status::Warning
+        let message = without_codes(format!("{error:#}"));
+        if error.is::<Warning>() {
+            self.has_warned.store(true, Relaxed);
+            self.remark(message);
         } else {
-            Status::Error
-        };
-        self.status.set(self.status.get().max(status));
-        if !(is_warning && self.quiet) {
-            self.say(format_args!(
-                "gz-like: {}",
-                without_codes(format!("{error:#}"))
-            ));
+            self.has_failed.store(true, Relaxed);
+            self.say(format_args!("gz-like: {message}"));
+        }
+    }
+
+    /// A warning that leaves the exit code alone.
+    pub fn remark(&self, message: impl Display) {
+        if !self.quiet {
+            self.say(format_args!("gz-like: {message}"));
         }
     }
 
@@ -97,7 +94,7 @@ impl Console {
 
 /// Prints a report on standard output.
 pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
-    let written = Patient::stdout().and_then(|mut stdout| stdout.write_all(text.as_ref()));
+    let written = Outflow::stdout().and_then(|mut stdout| stdout.write_all(text.as_ref()));
     Ok(written.map_err(gz_like::Error::Write)?)
 }
 
@@ -109,26 +106,4 @@ fn without_codes(mut message: String) -> String {
         message.replace_range(start..=start + len, "");
     }
     message
-}
-
-/// A path as messages show it: on one line, and with nothing that a terminal would obey.
-pub struct Name<'a>(pub &'a Path);
-
-impl Display for Name<'_> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.0.as_os_str() == "-" {
-            return formatter.write_str("stdin");
-        }
-        for chunk in self.0.as_os_str().as_bytes().utf8_chunks() {
-            for character in chunk.valid().chars() {
-                if character.is_control() {
-                    character.escape_default().fmt(formatter)?;
-                } else {
-                    formatter.write_char(character)?;
-                }
-            }
-            chunk.invalid().escape_ascii().fmt(formatter)?;
-        }
-        Ok(())
-    }
 }

@@ -1,19 +1,27 @@
 //! From the words of the command line to what is to be done.
 
+use std::env;
 use std::ffi::OsString;
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
-use std::path::PathBuf;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, bail, ensure};
-use clap::Parser;
 
 use super::args::Flags;
-use super::values::Names;
+use super::files::{self, Role};
+use super::values::{self, Names};
+use super::words;
+
+pub const LEVEL_VARIABLE: &str = "GZ_LIKE_LEVEL";
+pub const THREADS_VARIABLE: &str = "GZ_LIKE_THREADS";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Command {
     Compress,
     Decompress,
+    Recompress,
+    /// Decompress as `gzlcat` does, which unlike `-dcf` decodes gzip files too.
+    Cat,
     Test,
     List,
     Groups,
@@ -22,6 +30,17 @@ pub enum Command {
     Man,
 }
 
+impl Command {
+    pub fn role(self) -> Role {
+        match self {
+            Self::Decompress | Self::Cat | Self::Test | Self::List => Role::Archive,
+            Self::Recompress => Role::Gzip,
+            _ => Role::Original,
+        }
+    }
+}
+
+/// Any other word is a file's name, and scripts rely on that. So new modes are flags.
 pub const COMMANDS: Names<Command> = &[
     ("compress", Command::Compress),
     ("decompress", Command::Decompress),
@@ -33,23 +52,50 @@ pub const COMMANDS: Names<Command> = &[
     ("man", Command::Man),
 ];
 
-/// The short flags that take a value, which may follow in the same word.
-const SHORTS_WITH_VALUE: &[u8] = b"oSTp";
+pub struct Invocation {
+    pub command: Command,
+    /// The word that named the command, if one did.
+    pub word: Option<&'static str>,
+    pub flags: Flags,
+}
 
-pub fn parse(mut words: Vec<OsString>) -> Result<(Command, Flags)> {
+fn is_called(words: &[OsString], name: &str) -> bool {
+    let program = words.first().and_then(|path| Path::new(path).file_name());
+    program.is_some_and(|program| program == name)
+}
+
+/// The words that are for grep, if this is a search.
+pub fn grep_arguments(words: &[OsString]) -> Option<&[OsString]> {
+    if is_called(words, "gzlgrep") {
+        return words.get(1..);
+    }
+    words.get(2..).filter(|_| words[1] == "--grep")
+}
+
+pub fn parse(mut words: Vec<OsString>) -> Result<Invocation> {
+    let is_cat = is_called(&words, "gzlcat");
+    let implied = if is_cat {
+        Some("-dcf")
+    } else {
+        is_called(&words, "ungzl").then_some("-d")
+    };
+    if let Some(flags) = implied {
+        words.insert(1, flags.into());
+    }
     let first = words.get(1);
     let named = COMMANDS
         .iter()
         .find(|(name, _)| first.is_some_and(|word| word == name));
-    let named = named.map(|&(_, command)| command);
     if named.is_some() {
         words.remove(1);
     }
-    let mut flags = Flags::try_parse_from(spell_out_levels(words)).map_err(one_line)?;
-    let command = match named.unwrap_or(Command::Compress) {
+    let mut flags = words::parse(words)?;
+    let command = match named.map_or(Command::Compress, |&(_, command)| command) {
         Command::Compress | Command::Decompress | Command::Test if flags.list => Command::List,
         Command::Compress | Command::Decompress if flags.test => Command::Test,
+        Command::Compress if flags.decompress && is_cat => Command::Cat,
         Command::Compress if flags.decompress => Command::Decompress,
+        Command::Compress if flags.recompress => Command::Recompress,
         command => command,
     };
     if flags
@@ -59,89 +105,96 @@ pub fn parse(mut words: Vec<OsString>) -> Result<(Command, Flags)> {
     {
         (flags.output, flags.stdout) = (None, true);
     }
-    if !(flags.help || flags.brief_help || flags.version) {
-        check(command, &flags)?;
-    }
-    if flags.files.is_empty() {
-        flags.files.push(PathBuf::from("-"));
-    }
-    Ok((command, flags))
-}
-
-/// Turns `-k9v` into `-k --level=9 -v`. As flags of their own, digits would make `-19` level 9.
-fn spell_out_levels(words: Vec<OsString>) -> Vec<OsString> {
-    let mut spelt = Vec::with_capacity(words.len());
-    let mut words = words.into_iter();
-    while let Some(word) = words.next() {
-        match word.as_bytes() {
-            b"--" => {
-                spelt.push(word);
-                spelt.extend(words.by_ref());
-            }
-            [b'-', bundle @ ..] if bundle.first().is_some_and(|&first| first != b'-') => {
-                if unbundle(bundle, &mut spelt) {
-                    spelt.extend(words.next());
-                }
-            }
-            long @ [b'-', b'-', ..] => {
-                let takes_hyphens = long == b"--suffix" || long == b"--delta";
-                spelt.push(word);
-                spelt.extend(takes_hyphens.then(|| words.next()).flatten());
-            }
-            _ => spelt.push(word),
+    if !flags.asks_for_help() {
+        check_flags(command, &flags)?;
+        take_defaults(command, &mut flags)?;
+        let has_lists = read_lists(&mut flags)?;
+        check_files(command, &flags)?;
+        // An empty list means no work, and not standard input.
+        if flags.files.is_empty() && !has_lists {
+            flags.files.push(PathBuf::from("-"));
         }
     }
-    spelt
+    Ok(Invocation {
+        command,
+        word: named.map(|&(word, _)| word),
+        flags,
+    })
 }
 
-/// True if the bundle ends in a flag whose value is the next word.
-fn unbundle(mut bundle: &[u8], spelt: &mut Vec<OsString>) -> bool {
-    while let Some(first) = bundle.first() {
-        let digits = bundle
-            .iter()
-            .take_while(|byte| byte.is_ascii_digit())
-            .count();
-        let has_value = SHORTS_WITH_VALUE.contains(first);
-        let (prefix, len): (&[u8], _) = match digits {
-            0 if has_value || !first.is_ascii_alphabetic() => (b"-", bundle.len()),
-            0 => (b"-", 1),
-            _ => (b"--level=", digits),
-        };
-        spelt.push(OsString::from_vec([prefix, &bundle[..len]].concat()));
-        if has_value {
-            return len == 1;
-        }
-        bundle = &bundle[len..];
+/// Fills in from the environment what no flag has settled.
+fn take_defaults(command: Command, flags: &mut Flags) -> Result<()> {
+    let codes = !matches!(
+        command,
+        Command::Groups | Command::Completions | Command::Man
+    );
+    if codes && flags.threads.is_none() && !flags.single_thread {
+        flags.threads = variable(THREADS_VARIABLE, values::threads)?;
     }
-    false
+    let tuning = &mut flags.tuning;
+    if matches!(command, Command::Compress | Command::Recompress) && tuning.level().is_none() {
+        // A flag such as --method or --window overrides a level that it does not go with.
+        let suits = |&level: &u8| tuning.options().level(level).check().is_ok();
+        tuning.level = variable(LEVEL_VARIABLE, values::level)?.filter(suits);
+    }
+    Ok(())
 }
 
-/// clap's complaint and its tip, without the usage.
-fn one_line(error: clap::Error) -> anyhow::Error {
-    let text = error.to_string();
-    let mut paragraphs = text.trim_start_matches("error: ").split("\n\n");
-    let flatten = |paragraph: &str| paragraph.split_whitespace().collect::<Vec<_>>().join(" ");
-    let complaint = flatten(paragraphs.next().unwrap_or_default());
-    let similar = paragraphs.flat_map(str::lines).find_map(|line| {
-        let tip = line.trim().strip_prefix("tip: ")?;
-        tip.contains("similar").then_some(tip)
-    });
-    anyhow!("{complaint}; {}", similar.unwrap_or("see gz-like -h"))
+fn variable<T>(name: &str, parse: fn(&str) -> Result<T, &'static str>) -> Result<Option<T>> {
+    let text = env::var_os(name).filter(|text| !text.is_empty());
+    let parsed = text.map(|text| parse(&text.to_string_lossy())).transpose();
+    parsed.map_err(|complaint| anyhow!("{name}: {complaint}"))
+}
+
+/// Adds the files that lists name. False if there is no list.
+fn read_lists(flags: &mut Flags) -> Result<bool> {
+    let is_stdin = |path: &PathBuf| path.as_os_str() == "-";
+    let by_lines = flags.files_from.iter().map(|list| (list, b'\n'));
+    let lists: Vec<_> = by_lines
+        .chain(flags.files0_from.iter().map(|list| (list, 0)))
+        .collect();
+    for &(list, separator) in &lists {
+        ensure!(
+            !(is_stdin(list) && flags.files.iter().any(is_stdin)),
+            "standard input cannot be both a list of files and a file"
+        );
+        flags.files.extend(files::listed_in(list, separator)?);
+    }
+    Ok(!lists.is_empty())
 }
 
 /// Refuses flags that the command would ignore. Tuning is let through when decoding, because tar
 /// passes the same flags both ways.
-fn check(command: Command, flags: &Flags) -> Result<()> {
-    use Command::{Analyze, Completions, Compress, Decompress, Groups, List, Man, Test};
+fn check_flags(command: Command, flags: &Flags) -> Result<()> {
+    use Command::{Analyze, Cat, Compress, Decompress, Groups, List, Recompress, Test};
 
+    ensure!(!flags.grep, "--grep must be the first argument");
     let tuning = &flags.tuning;
-    let coding: &[Command] = &[Compress, Decompress, Test, List];
-    let surveying: &[Command] = &[Compress, Decompress, Test, List, Analyze];
-    let name = super::values::name_of(COMMANDS, command);
+    let coding: &[Command] = &[Compress, Recompress, Decompress, Cat, Test, List];
+    let surveying = &[coding, &[Analyze]].concat();
+    let has_lists = !(flags.files_from.is_empty() && flags.files0_from.is_empty());
+    let name = values::name_of(COMMANDS, command);
     for (flag, given, users) in [
-        ("--range", flags.range.is_some(), &[Decompress, Test][..]),
-        ("--salvage", flags.salvage, &[Decompress, Test]),
-        ("-o", flags.output.is_some(), &[Compress, Decompress]),
+        (
+            "--range",
+            flags.range.is_some(),
+            &[Decompress, Cat, Test][..],
+        ),
+        ("--salvage", flags.salvage, &[Decompress, Cat, Test]),
+        (
+            "-o",
+            flags.output.is_some(),
+            &[Compress, Recompress, Decompress, Cat],
+        ),
+        ("-z", flags.compress, &[Compress, Recompress]),
+        ("--recompress", flags.recompress, &[Recompress]),
+        (
+            "--flush-timeout",
+            flags.flush_timeout.is_some(),
+            &[Compress, Decompress, Cat, Test, List],
+        ),
+        ("a list of files", has_lists, coding),
+        ("--rsyncable", tuning.rsyncable, surveying),
         ("--json", flags.json, &[List, Groups, Analyze]),
         ("--letters", flags.letters.is_some(), &[Groups]),
         ("a level", tuning.level().is_some(), coding),
@@ -160,12 +213,18 @@ fn check(command: Command, flags: &Flags) -> Result<()> {
             bail!("{flag} does not apply to {name}; {help}");
         }
     }
-    let files = flags.files.len();
+    if matches!(command, Compress | Recompress) {
+        tuning.options().check()?;
+    }
+    Ok(())
+}
+
+fn check_files(command: Command, flags: &Flags) -> Result<()> {
+    let (files, name) = (flags.files.len(), values::name_of(COMMANDS, command));
     match command {
-        Compress => tuning.options().check()?,
-        Groups | Man => ensure!(files == 0, "{name} takes no files"),
-        Analyze | Completions => ensure!(files <= 1, "{name} takes one argument"),
-        Decompress | Test | List => {}
+        Command::Groups | Command::Man => ensure!(files == 0, "{name} takes no files"),
+        Command::Analyze | Command::Completions => ensure!(files <= 1, "{name} takes one argument"),
+        _ => {}
     }
     if flags.output.is_some() {
         ensure!(!flags.stdout, "-c and -o both name the output; give one");

@@ -3,25 +3,35 @@
 mod args;
 mod console;
 mod files;
+mod gauge;
+mod grep;
+mod gzip;
 mod help;
 mod invocation;
 mod job;
+mod name;
 mod progress;
 mod reports;
+mod streams;
 mod system;
 mod values;
+mod words;
 
 use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::Result;
 
 use console::Console;
-use invocation::Command;
+use invocation::{Command, Invocation};
 
 pub fn run(words: Vec<OsString>) -> ExitCode {
     system::prepare();
     let mut console = Console::default();
+    if let Some(arguments) = invocation::grep_arguments(&words) {
+        return grep::run(arguments, &console);
+    }
     if let Err(error) = dispatch(words, &mut console) {
         console.fail(&error);
     }
@@ -29,8 +39,18 @@ pub fn run(words: Vec<OsString>) -> ExitCode {
 }
 
 fn dispatch(words: Vec<OsString>, console: &mut Console) -> Result<()> {
-    let (command, flags) = invocation::parse(words)?;
+    let Invocation {
+        command,
+        word,
+        flags,
+    } = invocation::parse(words)?;
     console.quiet = flags.quiet;
+    // `gz-like *` may well put a file's name first.
+    if let Some(word) = word.filter(|word| files::is_there(Path::new(word), &flags)) {
+        console.remark(format_args!(
+            "{word} is taken as a command; for the file of that name, write ./{word}"
+        ));
+    }
     match command {
         _ if flags.help => help::full(),
         _ if flags.brief_help => help::brief(),
@@ -40,7 +60,11 @@ fn dispatch(words: Vec<OsString>, console: &mut Console) -> Result<()> {
         Command::Groups => reports::groups(&flags),
         Command::Analyze => reports::analyze(&flags, console),
         Command::List => reports::list(&flags, console),
-        Command::Compress | Command::Decompress | Command::Test => {
+        Command::Compress
+        | Command::Recompress
+        | Command::Decompress
+        | Command::Cat
+        | Command::Test => {
             job::run_all(command, &flags, console);
             Ok(())
         }

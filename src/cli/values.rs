@@ -1,8 +1,12 @@
 //! The values that flags take, and the names that reports give them.
 
+use std::time::Duration;
+
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use gz_like::coder::{Delta, GroupSizes};
 use gz_like::{Alphabet, Method};
+
+use super::system::installed_memory;
 
 pub type Names<T> = &'static [(&'static str, T)];
 
@@ -45,6 +49,37 @@ pub fn name_of<T: PartialEq + std::fmt::Debug>(names: Names<T>, value: T) -> Str
 pub fn size(text: &str) -> Result<u64, &'static str> {
     let parsed = parse_size::Config::new().with_binary().parse_size(text);
     parsed.map_err(|_| "expected a number, with K, M or G if you like")
+}
+
+/// As in xz: a size, a percentage of the installed memory, or 0 or `max` for no limit.
+pub fn memory(text: &str) -> Result<u64, &'static str> {
+    let Some(percent) = text.strip_suffix('%') else {
+        let bytes = if text == "max" { 0 } else { size(text)? };
+        return Ok(if bytes == 0 { u64::MAX } else { bytes });
+    };
+    let percent = percent
+        .parse()
+        .ok()
+        .filter(|percent| (1..=100).contains(percent));
+    let percent: u64 = percent.ok_or("a percentage must be from 1 to 100")?;
+    let installed = installed_memory().ok_or("this system does not tell how much memory it has")?;
+    Ok(installed / 100 * percent)
+}
+
+/// In the largest unit that leaves a number of 1 or more, which `round` makes whole.
+pub fn show_size(bytes: u64, round: fn(u64, u64) -> u64) -> String {
+    match bytes {
+        ..1024 => format!("{bytes} bytes"),
+        1024..0x10_0000 => format!("{} KiB", round(bytes, 1 << 10)),
+        _ => format!("{} MiB", round(bytes, 1 << 20)),
+    }
+}
+
+pub fn milliseconds(text: &str) -> Result<Duration, &'static str> {
+    let count = text
+        .parse()
+        .map_err(|_| "expected a whole number of milliseconds")?;
+    Ok(Duration::from_millis(count))
 }
 
 /// Too large a count is left for the check that knows its range.

@@ -4,12 +4,20 @@
 mod common;
 
 mod basics;
+mod batches;
 mod documents;
+mod folders;
+mod gzip;
+mod holes;
+mod live;
+mod machine;
+mod neighbours;
 mod races;
 mod recovery;
 mod reports;
 mod safety;
 mod sandbox;
+mod searching;
 mod signals;
 mod skipping;
 mod streams;

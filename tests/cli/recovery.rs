@@ -1,6 +1,6 @@
 //! `--range` and `--salvage`.
 
-use crate::common::layout::with_block_spoilt;
+use crate::common::layout::{Layout, first_block, with_block_spoilt};
 use crate::common::{BLOCK, archive_of};
 use crate::sandbox::{Sandbox, text};
 
@@ -58,4 +58,33 @@ fn a_partial_rescue_does_not_replace_a_file_even_by_force() {
         .says(1, &["lost 4096 bytes", "f already exists*-o"]);
     assert_eq!(sandbox.names(), ["f", "f.gzl"]);
     assert_eq!(sandbox.read("f"), text());
+}
+
+#[test]
+fn salvage_is_not_held_up_by_headers_whose_payloads_overlap() {
+    let sandbox = Sandbox::new();
+    // Trying each of them would copy terabytes.
+    let false_headers = first_block(3, 16 << 20, 8 << 20).repeat(1_000_000);
+    sandbox.write("f.gzl", [false_headers, archive_of(&text())].concat());
+    assert_eq!(
+        sandbox
+            .run("-dc --salvage f.gzl")
+            .fails("damaged at byte 0"),
+        text()
+    );
+}
+
+#[test]
+fn an_unknown_alphabet_is_named_and_not_called_damage() {
+    let sandbox = Sandbox::new();
+    let mut archive = archive_of(&text());
+    let first_byte = Layout::of(&archive).blocks[0].payload.start;
+    // A payload's bytes are written one higher.
+    archive[first_byte] = 200 + 1;
+    sandbox.write("f.gzl", archive);
+    for flag in ["-d", "-t"] {
+        let message = "f.gzl: unknown alphabet 200 at byte 15; a newer gz-like may open it";
+        sandbox.run(&format!("{flag} f.gzl")).fails(message);
+    }
+    assert_eq!(sandbox.names(), ["f.gzl"]);
 }

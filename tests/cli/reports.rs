@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use crate::common::layout::Layout;
 use crate::sandbox::Sandbox;
 
 fn report(sandbox: &Sandbox, arguments: &str) -> Value {
@@ -75,6 +76,41 @@ fn the_list_starts_with_the_columns_of_gzip_and_goes_on_after_a_bad_file() {
     assert!(ends.eq(expected), "{table}");
     assert!(table.lines().all(|line| line.len() <= 80));
     assert_eq!(sandbox.run("-lq a.gzl b.gzl").prints().lines().count(), 2);
+}
+
+#[test]
+fn the_list_fits_80_columns_and_with_v_has_a_row_for_each_block() {
+    let name = "access.log-2024-01-31.gzl";
+    let sandbox = Sandbox::with(&[name]);
+    assert_eq!(
+        sandbox.run(&format!("-l {name}")).prints().lines().count(),
+        2
+    );
+    let table = sandbox.run(&format!("-lv {name}")).prints();
+    assert!(table.lines().all(|line| line.len() <= 80), "{table}");
+    assert!(table.contains("delta 0.16,"), "{table}");
+    let rows = table
+        .lines()
+        .skip_while(|line| !line.contains("at byte"))
+        .skip(1);
+    let rows: Vec<Vec<usize>> = rows
+        .filter(|row| !row.is_empty())
+        .map(|row| row.split_whitespace().flat_map(str::parse).collect())
+        .collect();
+    let blocks = Layout::of(&sandbox.read(name)).blocks.into_iter().zip(1..);
+    let expected: Vec<_> = blocks
+        .map(|(block, number)| {
+            let (whole, original) = (block.whole, block.original);
+            vec![
+                whole.len(),
+                original.len(),
+                number,
+                whole.start,
+                original.start,
+            ]
+        })
+        .collect();
+    assert_eq!(rows, expected);
 }
 
 #[test]

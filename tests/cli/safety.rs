@@ -1,11 +1,11 @@
 //! Situations in which a compressor can lose a file.
 
-use std::os::unix::fs::{FileTypeExt, MetadataExt, chown};
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
 
 use crate::common::archive_of;
 use crate::common::data::noise;
 use crate::common::layout::with_block_spoilt;
-use crate::sandbox::{Finished, PROGRAM, Sandbox, is_root, text};
+use crate::sandbox::{Sandbox, is_root, text};
 
 #[test]
 fn nothing_is_removed_without_a_new_file_to_show_for_it() {
@@ -55,6 +55,44 @@ fn a_name_for_a_descriptor_is_neither_replaced_nor_removed() {
     sandbox.run("-f in < f").warns("in: is not a regular file");
     sandbox.shell("rm in").succeeds();
     sandbox.assert_holds(&["f", "f.gzl", "g.gzl"]);
+}
+
+#[test]
+fn a_chain_of_links_to_a_descriptor_is_one_too() {
+    for target in [
+        "/dev/stdout",
+        "/proc/$$/fd/1",
+        "/proc/thread-self/fd/1",
+        "descriptors/1",
+    ] {
+        let sandbox = Sandbox::with(&["f"]);
+        let script = format!(
+            "ln -s /dev/fd descriptors; ln -s {target} near; ln -s near far
+            exec gz-like -f --rm -o far f > f.gzl"
+        );
+        sandbox.shell(&script).succeeds();
+        sandbox
+            .shell("test -L far; rm descriptors near far")
+            .succeeds();
+        sandbox.assert_holds(&["f", "f.gzl"]);
+    }
+}
+
+#[test]
+fn an_output_from_a_pipe_is_no_more_open_than_the_file_that_it_replaces() {
+    for flags in ["", "--flush-timeout 1"] {
+        for (setup, mode) in [
+            ("touch p; chmod 600 p", 0o600),
+            ("touch p; chmod 640 p", 0o640),
+            ("touch p; chmod 777 p", 0o644),
+            ("touch q; chmod 600 q; ln -s q p", 0o600),
+        ] {
+            let sandbox = Sandbox::new();
+            let script = format!("umask 022; {setup}; echo text | gz-like {flags} -f -o p");
+            sandbox.shell(&script).succeeds();
+            assert_eq!(sandbox.mode("p"), mode, "{script}");
+        }
+    }
 }
 
 #[test]
@@ -173,31 +211,20 @@ fn one_bad_file_does_not_stop_the_rest_and_the_worst_code_wins() {
     sandbox.assert_holds(&["a.gzl", "b.gzl", "folder/c"]);
 }
 
-/// Root may do anything, so it runs a copy of the program as nobody.
-fn run_unprivileged(sandbox: &Sandbox, arguments: &str) -> Finished {
-    if !is_root() {
-        return sandbox.run(arguments);
-    }
-    let copy = Sandbox::new();
-    copy.shell(&format!("cp '{PROGRAM}' .; chmod 755 . gz-like"))
-        .succeeds();
-    chown(sandbox.path("."), Some(65534), None).unwrap();
-    let user = "--reuid 65534 --regid 65534 --clear-groups";
-    sandbox.shell(&format!(
-        "exec setpriv {user} '{}' {arguments}",
-        copy.path("gz-like").display()
-    ))
-}
-
 #[test]
 fn missing_permissions_are_named_and_lose_nothing() {
     let sandbox = Sandbox::with(&["locked/f", "secret"]);
     sandbox.set_mode("secret", 0o000);
     sandbox.set_mode("locked/f", 0o644);
     sandbox.set_mode("locked", 0o555);
-    run_unprivileged(&sandbox, "secret").fails("secret: Permission denied");
-    run_unprivileged(&sandbox, "locked/f").fails("cannot create locked/f.gzl: Permission denied");
-    run_unprivileged(&sandbox, "--rm locked/f -o g.gzl")
+    sandbox
+        .run_unprivileged("secret")
+        .fails("secret: Permission denied");
+    sandbox
+        .run_unprivileged("locked/f")
+        .fails("cannot create locked/f.gzl: Permission denied");
+    sandbox
+        .run_unprivileged("--rm locked/f -o g.gzl")
         .warns("kept, because it cannot be removed");
     sandbox.set_mode("secret", 0o600);
     sandbox.set_mode("locked", 0o755);
@@ -208,7 +235,7 @@ fn missing_permissions_are_named_and_lose_nothing() {
 fn a_group_that_cannot_be_kept_gains_no_access() {
     let sandbox = Sandbox::with(&["f"]);
     sandbox.set_mode("f", 0o664);
-    run_unprivileged(&sandbox, "-k f").succeeds();
+    sandbox.run_unprivileged("-k f").succeeds();
     // Only root can stage a file whose group is not one of its reader's.
     assert_eq!(sandbox.mode("f.gzl"), if is_root() { 0o644 } else { 0o664 });
 }
@@ -220,6 +247,10 @@ fn too_little_memory_is_one_clear_error() {
     sandbox
         .run("--memory 1M f")
         .fails("f: needs * MiB of memory, but the limit is 1 MiB;*--block-size");
+    sandbox
+        .run("--memory=1K f")
+        .fails("but the limit is 1 KiB;");
+    sandbox.run("-M 100 f").fails("but the limit is 100 bytes;");
     sandbox
         .shell("ulimit -v 60000; exec gz-like -9 f")
         .fails("f: needs * MiB of memory");

@@ -2,9 +2,11 @@
 
 use std::fs;
 use std::io::Read;
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
+use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process};
@@ -16,6 +18,24 @@ use crate::common::{archive_of, assert_same};
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_gz-like");
 /// Only turns a hang into a failure; nothing is expected to take nearly this long.
 const HANG: Duration = Duration::from_secs(120);
+
+/// Starts a program with no signal ignored. The tests themselves may have some, as under nohup.
+pub const WITH_DEFAULTS: &str = "exec env --default-signal";
+
+/// A folder with a link to the program under each of its other names.
+fn other_names() -> &'static Path {
+    static FOLDER: OnceLock<PathBuf> = OnceLock::new();
+    FOLDER.get_or_init(|| {
+        let profile = Path::new(PROGRAM).parent().unwrap();
+        let folder = profile.join("other-names");
+        fs::create_dir_all(&folder).unwrap();
+        for name in ["gzlcat", "gzlgrep", "ungzl"] {
+            // An earlier run may have made it.
+            let _ = symlink("../gz-like", folder.join(name));
+        }
+        folder
+    })
+}
 
 /// Three small blocks' worth.
 pub fn text() -> Vec<u8> {
@@ -129,9 +149,16 @@ impl Sandbox {
             .current_dir(self.0.path());
         command.env(
             "PATH",
-            format!("{folder}:{}", std::env::var("PATH").unwrap()),
+            format!(
+                "{folder}:{}:{}",
+                other_names().display(),
+                std::env::var("PATH").unwrap()
+            ),
         );
         command.env("LC_ALL", "C");
+        for setting in ["GZ_LIKE_LEVEL", "GZ_LIKE_THREADS", "GREP"] {
+            command.env_remove(setting);
+        }
         command
     }
 
@@ -143,6 +170,27 @@ impl Sandbox {
     /// The arguments pass through the shell, so they may redirect.
     pub fn run(&self, arguments: &str) -> Finished {
         self.shell(&format!("exec gz-like {arguments}"))
+    }
+
+    pub fn run_unprivileged(&self, arguments: &str) -> Finished {
+        self.run_unprivileged_after(":", arguments)
+    }
+
+    /// Root may do anything, so it runs a copy of the program as nobody.
+    pub fn run_unprivileged_after(&self, setup: &str, arguments: &str) -> Finished {
+        if !is_root() {
+            return self.shell(&format!("{setup}; exec gz-like {arguments}"));
+        }
+        let copy = Self::new();
+        copy.shell(&format!("cp '{PROGRAM}' .; chmod 755 . gz-like"))
+            .succeeds();
+        chown(self.path("."), Some(65534), None).unwrap();
+        let user = "--reuid 65534 --regid 65534 --clear-groups";
+        let program = copy.path("gz-like");
+        self.shell(&format!(
+            "{setup}; exec setpriv {user} '{}' {arguments}",
+            program.display()
+        ))
     }
 
     /// With pipes on all three streams.
@@ -162,6 +210,20 @@ pub struct Running(pub Child);
 impl Running {
     pub fn signal(&self, signal: Signal) {
         kill_process(Pid::from_child(&self.0), signal).unwrap();
+    }
+
+    /// A number in the kernel's report on it, such as `Threads`.
+    pub fn status(&self, field: &str) -> u64 {
+        let report = fs::read_to_string(format!("/proc/{}/status", self.0.id())).unwrap();
+        let line = report
+            .lines()
+            .find_map(|line| line.strip_prefix(field)?.strip_prefix(':'));
+        line.unwrap()
+            .split_whitespace()
+            .next()
+            .unwrap()
+            .parse()
+            .unwrap()
     }
 
     pub fn feed(&mut self, bytes: &[u8]) {
@@ -218,6 +280,13 @@ pub struct Finished(pub Output);
 impl Finished {
     pub fn stderr(&self) -> String {
         String::from_utf8_lossy(&self.0.stderr).into_owned()
+    }
+
+    #[track_caller]
+    pub fn dies_silently(self, signal: Signal) -> Vec<u8> {
+        assert_eq!(self.0.status.signal(), Some(signal.as_raw()));
+        assert_eq!(self.stderr(), "");
+        self.0.stdout
     }
 
     /// Exit code 0 and no message. Returns the output.

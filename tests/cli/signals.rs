@@ -1,11 +1,11 @@
 //! Signals. An input that stays open holds the program at work for as long as a test needs.
 
-use std::os::unix::process::ExitStatusExt;
+use std::io::{BufRead, BufReader};
 
 use rustix::process::Signal;
 
 use crate::common::archive_of;
-use crate::sandbox::{Finished, Running, Sandbox, text, wait_until};
+use crate::sandbox::{Running, Sandbox, WITH_DEFAULTS, text, wait_until};
 
 /// Has written some blocks of f.gzl under a temporary name.
 fn at_work(sandbox: &Sandbox, prefix: &str) -> Running {
@@ -19,22 +19,19 @@ fn at_work(sandbox: &Sandbox, prefix: &str) -> Running {
     running
 }
 
-/// The tests themselves may have been started with signals ignored, as under nohup.
-const WITH_DEFAULTS: &str = "exec env --default-signal";
-
-#[track_caller]
-fn assert_died_silently(finished: Finished, signal: Signal) {
-    assert_eq!(finished.0.status.signal(), Some(signal.as_raw()));
-    assert_eq!(finished.stderr(), "");
-}
-
 #[test]
 fn a_signal_removes_the_temporary_file_and_is_the_cause_of_death() {
-    for signal in [Signal::INT, Signal::TERM, Signal::HUP] {
+    for signal in [
+        Signal::INT,
+        Signal::TERM,
+        Signal::HUP,
+        Signal::USR2,
+        Signal::ALARM,
+    ] {
         let sandbox = Sandbox::new();
         let running = at_work(&sandbox, WITH_DEFAULTS);
         running.signal(signal);
-        assert_died_silently(running.wait(), signal);
+        running.wait().dies_silently(signal);
         sandbox.assert_holds(&[]);
     }
 }
@@ -54,7 +51,7 @@ fn what_a_kill_leaves_is_private_and_not_under_the_final_name() {
     let sandbox = Sandbox::new();
     let running = at_work(&sandbox, "umask 0; exec");
     running.signal(Signal::KILL);
-    assert_died_silently(running.wait(), Signal::KILL);
+    running.wait().dies_silently(Signal::KILL);
     let temporary = sandbox.temporary_file().unwrap();
     assert_eq!(sandbox.mode(&temporary), 0o600);
     assert_eq!(sandbox.names(), [temporary]);
@@ -68,6 +65,37 @@ fn it_ends_silently_when_its_reader_leaves() {
         // Whenever the reader leaves, some write comes after it.
         let stdin = running.0.stdin.as_mut().unwrap();
         wait_until(|| std::io::Write::write_all(stdin, &input).is_err());
-        assert_died_silently(running.wait(), Signal::PIPE);
+        running.wait().dies_silently(Signal::PIPE);
     }
+}
+
+#[test]
+fn sigusr1_prints_progress_and_the_work_goes_on() {
+    let sandbox = Sandbox::new();
+    let mut running = at_work(&sandbox, WITH_DEFAULTS);
+    let mut lines = BufReader::new(running.0.stderr.take().unwrap()).lines();
+    wait_until(|| {
+        running.signal(Signal::USR1);
+        lines.next().unwrap().unwrap() == "gz-like: stdin: 10000 bytes read, 8192 done"
+    });
+    running.close_input_and_wait().succeeds();
+    sandbox.assert_holds(&["f.gzl"]);
+}
+
+#[test]
+#[ignore = "needs unshare, and leave to make namespaces"]
+fn as_process_one_under_container_tools_it_still_ends() {
+    let sandbox = Sandbox::new();
+    let running = at_work(
+        &sandbox,
+        &format!("{WITH_DEFAULTS} unshare -Urpf --kill-child"),
+    );
+    let parent = running.0.id();
+    sandbox
+        .shell(&format!(
+            "kill -TERM $(< /proc/{parent}/task/{parent}/children)"
+        ))
+        .succeeds();
+    running.wait().says(128 + 15, &[]);
+    sandbox.assert_holds(&[]);
 }

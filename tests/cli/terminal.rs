@@ -19,6 +19,10 @@ pub struct Terminal {
 
 impl Terminal {
     pub fn run(sandbox: &Sandbox, arguments: &str) -> Self {
+        Self::shell(sandbox, &format!("exec gz-like {arguments}"))
+    }
+
+    pub fn shell(sandbox: &Sandbox, script: &str) -> Self {
         let master =
             openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
         grantpt(&master).and_then(|()| unlockpt(&master)).unwrap();
@@ -27,7 +31,7 @@ impl Terminal {
             rustix::fs::OFlags::RDWR | rustix::fs::OFlags::NOCTTY | rustix::fs::OFlags::CLOEXEC;
         let slave = rustix::fs::open(name, flags, rustix::fs::Mode::empty()).unwrap();
         let stream = || Stdio::from(slave.try_clone().unwrap());
-        let mut command = sandbox.command(&format!("exec gz-like {arguments}"));
+        let mut command = sandbox.command(script);
         command.stdin(stream()).stdout(stream()).stderr(stream());
 
         let (keyboard, screen) = (File::from(master), Arc::new(Mutex::new(Vec::new())));
@@ -48,7 +52,11 @@ impl Terminal {
 
     #[track_caller]
     pub fn wait_for(&self, text: &str) {
-        wait_until(|| String::from_utf8_lossy(&self.screen.lock().unwrap()).contains(text));
+        wait_until(|| self.shown().contains(text));
+    }
+
+    pub fn shown(&self) -> String {
+        String::from_utf8_lossy(&self.screen.lock().unwrap()).into_owned()
     }
 
     pub fn press(&mut self, keys: &str) {
@@ -131,4 +139,32 @@ fn progress_shows_once_work_drags_on_and_only_on_a_terminal() {
         forced.contains("/19.53 KiB") && forced.contains("left"),
         "{forced}"
     );
+}
+
+#[test]
+fn the_bar_moves_while_one_block_is_at_work() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", crate::common::data::noise(1, 2 << 20));
+    // Nobody reads the FIFO, so the only block is never done.
+    let script = "mkfifo out; exec 3<> out; exec gz-like --progress -o out f";
+    let terminal = Terminal::shell(&sandbox, script);
+    wait_until(|| {
+        let screen = terminal.shown();
+        let drawings = screen.split("/2.00 MiB");
+        let mut positions: Vec<_> = drawings
+            .filter_map(|text| Some(text.rsplit_once(']')?.1))
+            .collect();
+        positions.dedup();
+        positions.len() > 5
+    });
+}
+
+#[test]
+fn only_a_terminal_that_knows_escape_codes_gets_them() {
+    let sandbox = Sandbox::with(&["f"]);
+    for (name, has_codes) in [("xterm", true), ("dumb", false)] {
+        let script = format!("export TERM={name}; gz-like --progress -kfv f; gz-like --help");
+        let screen = Terminal::shell(&sandbox, &script).ends_with(0, "left");
+        assert_eq!(screen.contains('\x1b'), has_codes, "{screen}");
+    }
 }

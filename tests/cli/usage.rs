@@ -23,6 +23,10 @@ fn each_flag_selects_its_option() {
         ("--delta 0.01", new().delta(Delta::new(0.01).unwrap())),
         ("--group-sizes any", new().group_sizes(GroupSizes::Any)),
         ("--window 1K", new().window(1024)),
+        (
+            "--rsyncable --block-size 4K",
+            new().rsyncable(true).block_size(4096),
+        ),
         ("--block-size 4KiB", new().block_size(4096)),
     ] {
         let archive = sandbox.run(&format!("-c f {flags}")).succeeds();
@@ -47,6 +51,17 @@ fn bad_usage_gets_one_line_and_touches_nothing() {
         ("--block-size 1K f", "from 4K to 64M"),
         ("--block-size 65M f", "from 4K to 64M"),
         ("--memory lots f", "--memory*expected a number"),
+        ("--memory 101% f", "from 1 to 100"),
+        ("--flush-timeout soon f", "milliseconds"),
+        ("-k --grep x f", "--grep must be the first argument"),
+        (
+            "-d --recompress f",
+            "--recompress does not apply to decompress",
+        ),
+        ("list -z f", "-z does not apply to list"),
+        ("--files-from missing f", "missing: No such file"),
+        ("--files-from . f", "is a directory"),
+        ("--files-from - -", "both a list of files and a file"),
         ("-T many f", "from 0 to 4096"),
         ("--method zip f", "plain, huffman, stream, sort, mix"),
         ("--alphabet runes f", "auto, bytes, utf16le, utf16be, words"),
@@ -72,6 +87,49 @@ fn bad_usage_gets_one_line_and_touches_nothing() {
         );
     }
     sandbox.assert_holds(&["f"]);
+}
+
+#[test]
+fn no_tip_leads_to_a_flag_that_removes_overwrites_or_reverses() {
+    let sandbox = Sandbox::with(&["f"]);
+    for flag in [
+        "--stream-size=5",
+        "--rmm",
+        "--forc",
+        "--format=xz",
+        "--compres",
+        "--compression",
+        "--decompres",
+        "--verify",
+        "--sync",
+        "--no-keep",
+        "--no-force",
+    ] {
+        let message = sandbox.run(&format!("{flag} f")).stderr();
+        let (_, tip) = message.rsplit_once(';').unwrap();
+        for harmful in [
+            "--rm",
+            "--force",
+            "compress",
+            "--no-sync",
+            "--no-verify",
+            "--keep",
+        ] {
+            assert!(!tip.contains(harmful), "{message}");
+        }
+    }
+    sandbox.assert_holds(&["f"]);
+}
+
+#[test]
+fn a_command_word_that_is_also_a_file_gets_a_warning_and_the_same_exit_code() {
+    let sandbox = Sandbox::with(&["compress", "f", "test/inside"]);
+    sandbox
+        .run("compress f")
+        .says(0, &["compress is taken as a command*./compress"]);
+    sandbox.run("test f.gzl").succeeds();
+    sandbox.run("compress -qd f.gzl").succeeds();
+    sandbox.assert_holds(&["compress", "f", "test/inside"]);
 }
 
 #[test]
@@ -143,6 +201,10 @@ fn version_man_page_and_completions() {
         ".SH COMMANDS",
         r"\-\-salvage",
         "EXIT STATUS",
+        ".SH DESCRIPTION",
+        "CARE OF FILES",
+        "GZ_LIKE_LEVEL",
+        ".SH EXAMPLES",
     ] {
         assert!(man.contains(part), "{part}");
     }

@@ -1,23 +1,24 @@
 //! An input: whether to accept it, how to read it, and the last look before it is removed.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{File, Metadata};
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::os::fd::AsFd;
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
-use std::path::{Path, PathBuf};
+use std::os::unix::fs::{FileExt, MetadataExt};
+use std::time::Duration;
 
 use anyhow::{Result, ensure};
+use rustix::fs::{FileType, OFlags};
 
-use super::patient::read_stream;
-use super::{Operand, names_a_descriptor, same_file};
+use super::Operand;
+use super::place::{Identity, Place};
 use crate::cli::console::skip;
+use crate::cli::streams::Inflow;
 use crate::cli::system::{Mapped, copy_mapped};
 
 /// A shorter read is cheaper than a map.
 const MAP_FROM: usize = 1 << 20;
 /// Mapped pages count as resident, so only this much is mapped at a time.
 const MAP_AT_MOST: usize = 4 << 20;
-const SET_ID_BITS: u32 = 0o6000;
 
 /// What is going to be done with an input, which decides what it may be.
 #[derive(Clone, Copy, Default)]
@@ -27,6 +28,8 @@ pub struct Purpose {
     pub in_place: bool,
     pub removes: bool,
     pub force: bool,
+    /// Refuses all but a regular file of at most this size that has just this one name.
+    pub plain_up_to: Option<u64>,
 }
 
 pub struct Source {
@@ -34,15 +37,17 @@ pub struct Source {
     /// As it was when opened.
     pub(super) metadata: Metadata,
     /// The name, and what bore it: a link, or the file itself. `None` for a descriptor.
-    entry: Option<(PathBuf, Metadata)>,
+    entry: Option<(Place, Identity)>,
     /// The file's offset, if it is a regular file.
     position: u64,
     mappable: bool,
+    inflow: Inflow,
 }
 
 impl Source {
     pub fn open(operand: &Operand, purpose: Purpose) -> Result<Self> {
         let source = if operand.is_stdin() {
+            ensure!(purpose.plain_up_to.is_none(), "is not a plain file");
             Self::stdin()?
         } else {
             Self::named(operand, purpose)?
@@ -63,62 +68,91 @@ impl Source {
             file,
             entry: None,
             mappable: true,
+            inflow: Inflow::default(),
         })
     }
 
     /// Judges before opening, because merely opening a FIFO or a device can block or have effects.
     fn named(operand: &Operand, purpose: Purpose) -> Result<Self> {
-        let path = &operand.path;
-        let entry = path.symlink_metadata()?;
-        let is_descriptor = entry.is_symlink() && names_a_descriptor(path);
+        let place = Place::of(&operand.path)?;
+        let entry = place.entry()?;
+        let is_link = entry.kind == FileType::Symlink;
+        let is_descriptor = is_link && place.names_a_descriptor();
         let is_careful = purpose.removes && !purpose.force && !is_descriptor;
-        if entry.is_symlink() && (is_careful || !operand.is_named) {
+        if is_link && (is_careful || !operand.is_named) {
             skip!("is a symbolic link, skipped; use -k, -c or -f");
         }
-        let expected = if entry.is_symlink() {
-            path.metadata()?
-        } else {
-            entry.clone()
-        };
-        if expected.is_dir() && entry.is_symlink() {
+        let expected = if is_link { place.target()? } else { entry };
+        let is_file = expected.kind == FileType::RegularFile;
+        if expected.kind == FileType::Directory && is_link {
             skip!("is a link to a directory, skipped; use -r and end its name with a slash");
-        } else if expected.is_dir() {
+        } else if expected.kind == FileType::Directory {
             skip!("is a directory, skipped; use -r");
-        } else if purpose.in_place && (is_descriptor || !expected.is_file()) {
+        } else if purpose.in_place && (is_descriptor || !is_file) {
             skip!("is not a regular file, skipped; use -c");
-        } else if is_careful && expected.nlink() > 1 {
+        } else if is_careful && expected.has_other_names {
             skip!("has other hard links, skipped; use -k, -c or -f");
-        } else if is_careful && expected.mode() & SET_ID_BITS != 0 {
+        } else if is_careful && expected.is_set_id {
             skip!("is setuid or setgid, skipped; use -k, -c or -f");
         }
+        if let Some(most) = purpose.plain_up_to {
+            // A file that states no size may be one of the kernel's, where reading has effects.
+            let sizes = u64::from(!purpose.in_place)..=most;
+            let is_plain = is_file && !is_link && !(purpose.removes && expected.has_other_names);
+            ensure!(
+                is_plain && sizes.contains(&expected.len),
+                "is not a plain file"
+            );
+        }
         // Should a FIFO have taken the file's place just now, this must not wait for a writer.
-        let no_wait = if expected.is_file() {
-            libc::O_NONBLOCK
-        } else {
-            0
-        };
-        let mut options = File::options();
-        let file = options
-            .read(true)
-            .custom_flags(libc::O_NOCTTY | no_wait)
-            .open(path)?;
+        let mut flags = OFlags::RDONLY;
+        flags.set(OFlags::NONBLOCK, is_file);
+        let file = place.open(flags)?;
         let metadata = file.metadata()?;
-        if expected.is_file() && !same_file(&metadata, &expected) {
+        if is_file && Identity::of(&metadata) != expected.identity {
             skip!("was replaced while it was being opened, skipped");
         }
         Ok(Self {
             file,
             metadata,
-            entry: (!is_descriptor).then(|| (path.clone(), entry)),
+            entry: (!is_descriptor).then_some((place, entry.identity)),
             position: 0,
             mappable: true,
+            inflow: Inflow::default(),
         })
     }
 
-    /// The name of a regular file. Streams have no attributes to pass on, and are never removed.
-    pub fn regular_path(&self) -> Option<&Path> {
-        let (path, _) = self.entry.as_ref().filter(|_| self.metadata.is_file())?;
-        Some(path)
+    /// `None` for a pipe, a terminal or a device, whose bytes can be read only once.
+    pub fn size(&self) -> Option<u64> {
+        self.metadata.is_file().then_some(self.metadata.len())
+    }
+
+    pub fn identity(&self) -> Identity {
+        Identity::of(&self.metadata)
+    }
+
+    /// Whether it is a regular file with a name. Others have no attributes to pass on, and are never
+    /// removed.
+    pub fn is_named_file(&self) -> bool {
+        self.place().is_some()
+    }
+
+    pub(super) fn place(&self) -> Option<&Place> {
+        let (place, _) = self.entry.as_ref().filter(|_| self.metadata.is_file())?;
+        Some(place)
+    }
+
+    /// Makes a read from a stream fail with `WouldBlock` once a byte has waited for `delay`.
+    pub fn flush_after(&mut self, delay: Option<Duration>) {
+        self.inflow.flush_after = delay;
+    }
+
+    /// A second reading of a regular file, from its start.
+    pub(super) fn reread(&self) -> impl Read + Send {
+        Rereading {
+            file: &self.file,
+            offset: 0,
+        }
     }
 
     /// Warns unless the name still leads to the same file, with the same content.
@@ -132,10 +166,8 @@ impl Source {
             ];
             (file.len(), times)
         };
-        if let Some((path, entry)) = &self.entry
-            && !path
-                .symlink_metadata()
-                .is_ok_and(|now| same_file(&now, entry))
+        if let Some((place, identity)) = &self.entry
+            && !place.entry().is_ok_and(|now| now.identity == *identity)
         {
             skip!("was moved or replaced while it was being read, and is kept");
         }
@@ -148,7 +180,7 @@ impl Source {
     /// Removes the name that was given: a link, never its target.
     pub fn remove(self) -> Result<()> {
         self.ensure_unchanged()?;
-        if let Some(Err(error)) = self.regular_path().map(fs::remove_file) {
+        if let Some(Err(error)) = self.place().map(Place::remove) {
             skip!("is kept, because it cannot be removed: {error}");
         }
         Ok(())
@@ -189,7 +221,7 @@ impl Source {
 impl Read for Source {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if !self.metadata.is_file() {
-            return read_stream(&self.file, buffer);
+            return self.inflow.read(&self.file, buffer);
         }
         if let Some(len) = self.read_mapped(buffer)? {
             return Ok(len);
@@ -211,5 +243,18 @@ impl Seek for Source {
         }
         self.position = self.file.seek(to)?;
         Ok(self.position)
+    }
+}
+
+struct Rereading<'a> {
+    file: &'a File,
+    offset: u64,
+}
+
+impl Read for Rereading<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = self.file.read_at(buffer, self.offset)?;
+        self.offset += len as u64;
+        Ok(len)
     }
 }

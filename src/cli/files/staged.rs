@@ -1,120 +1,139 @@
-//! A private temporary file that takes its final name only when it is complete.
+//! A private temporary file that takes its final name only when it is complete. It goes from
+//! [`Staged`] through [`Sealed`] to [`Placed`], and dropping it before the last removes it.
 
 use std::fs::File;
 use std::io::{self, ErrorKind};
-use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use tempfile::TempPath;
+use gz_like::Error;
+use rustix::fs::Mode;
 
-use super::{Source, metadata};
-use crate::cli::console::Name;
+use super::holes::Content;
+use super::place::{Facts, Identity, Place};
+use super::temporary::Temporary;
+use super::{Source, attributes, folder};
+use crate::cli::name::Name;
 use crate::cli::system;
 
-/// Short and fixed, so that the longest final name still works.
-const PREFIX: &str = ".gz-like-";
-
-/// Dropping it removes the temporary file.
+/// Being written.
 pub struct Staged {
-    pub(super) file: File,
-    temporary: TempPath,
-    /// Declared after `temporary`, so that it is dropped after it.
-    _watch: SignalWatch,
-    pub path: PathBuf,
-    pub may_overwrite: bool,
+    pub(super) content: Content,
+    name: Sealed,
 }
 
-struct SignalWatch;
+/// Complete and closed, under its temporary name.
+pub struct Sealed {
+    temporary: Temporary,
+    destination: Placed,
+    may_overwrite: bool,
+}
 
-impl Drop for SignalWatch {
-    fn drop(&mut self) {
-        system::remove_on_signal(None);
-    }
+/// Under its final name.
+pub struct Placed {
+    place: Place,
+    pub path: PathBuf,
 }
 
 impl Staged {
-    pub(super) fn beside(path: &Path, may_overwrite: bool) -> io::Result<Self> {
-        let watch = SignalWatch;
-        let create = |temporary: &Path| {
-            // Before the file exists, so that there is no moment in which a signal would leave it.
-            system::remove_on_signal(Some(temporary));
-            let mut options = File::options();
-            options
-                .read(true)
-                .write(true)
-                .create_new(true)
-                .mode(0o600)
-                .open(temporary)
-        };
-        let mut builder = tempfile::Builder::new();
-        let created = builder
-            .prefix(PREFIX)
-            .rand_bytes(8)
-            .make_in(folder_of(path), create)?;
-        let (file, temporary) = created.into_parts();
+    pub(super) fn new(place: Place, path: &Path, may_overwrite: bool) -> io::Result<Self> {
+        let (temporary, file) = Temporary::create(&place.folder, Mode::RUSR | Mode::WUSR)?;
+        let path = path.to_owned();
         Ok(Self {
-            file,
-            temporary,
-            _watch: watch,
-            path: path.to_owned(),
-            may_overwrite,
+            content: Content::new(file),
+            name: Sealed {
+                temporary,
+                destination: Placed { place, path },
+                may_overwrite,
+            },
         })
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.name.destination.path
+    }
+
+    pub(super) fn file(&self) -> &File {
+        &self.content.file
+    }
+
+    pub fn make_holes(&mut self) {
+        self.content.makes_holes = true;
+    }
+
+    pub fn never_overwrite(&mut self) {
+        self.name.may_overwrite = false;
+    }
+
+    /// To be called after the last write.
+    pub fn finish_writing(&mut self) -> Result<(), Error> {
+        self.content.finish().map_err(Error::Write)
     }
 
     /// Gives it the source's owner, mode and times, or a new file's mode if the source is a stream.
     pub fn take_attributes(&self, source: &Source) -> io::Result<()> {
-        match source.regular_path() {
-            Some(_) => metadata::copy(source, &self.file),
-            None => metadata::set_usual_mode(&self.file),
+        if source.is_named_file() {
+            attributes::copy(source, self.file())
+        } else {
+            attributes::set_for_stream(self.file(), &self.name.destination.place)
         }
     }
 
-    /// Renames it. If `durably`, both content and name are on the disk when this returns.
-    pub fn commit(self, durably: bool) -> Result<()> {
-        let name = Name(&self.path);
-        let synced = if durably {
-            self.file.sync_all()
-        } else {
-            Ok(())
-        };
-        let closed = synced.and_then(|()| system::close(self.file));
-        closed.map_err(gz_like::Error::Write)?;
-        let renamed = if self.may_overwrite {
-            self.temporary.persist(&self.path)
-        } else {
-            self.temporary.persist_noclobber(&self.path)
-        };
-        match renamed.map_err(|failure| failure.error) {
-            Err(error) if error.kind() == ErrorKind::AlreadyExists => {
-                bail!("{name} already exists and is left as it is; use -o for another name")
-            }
-            renamed => renamed.with_context(|| format!("cannot create {name}"))?,
-        }
+    /// Closes it. If `durably`, its content is on the disk when this returns.
+    pub fn seal(self, durably: bool) -> Result<Sealed, Error> {
         if durably {
-            sync_folder(folder_of(&self.path))
-                .with_context(|| format!("cannot sync the folder of {name}; see --no-sync"))?;
+            folder::sync(self.file()).map_err(Error::Write)?;
         }
-        Ok(())
+        system::close(self.content.file).map_err(Error::Write)?;
+        Ok(self.name)
+    }
+
+    /// Gives it its final name while it is still open.
+    pub(super) fn publish(self, source: &Source) -> Result<File> {
+        // Where there are no modes, it merely stays private.
+        let _ = self.take_attributes(source);
+        self.name.rename()?;
+        Ok(self.content.file)
     }
 }
 
-fn folder_of(path: &Path) -> &Path {
-    let parent = path
-        .parent()
-        .filter(|parent| !parent.as_os_str().is_empty());
-    parent.unwrap_or(Path::new("."))
+impl Sealed {
+    /// The file whose place it would take.
+    pub fn would_replace(&self) -> Option<Identity> {
+        let existing = self.may_overwrite.then(|| self.destination.place.entry());
+        Some(existing?.ok()?.identity)
+    }
+
+    pub fn rename(self) -> Result<Placed> {
+        let (name, shown) = (self.destination.place.name(), Name(&self.destination.path));
+        let renamed = if self.may_overwrite {
+            self.temporary.rename_over(name)
+        } else {
+            self.temporary.rename_if_free(name)
+        };
+        match renamed {
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => {
+                bail!("{shown} already exists and is left as it is; use -o for another name")
+            }
+            renamed => renamed.with_context(|| format!("cannot create {shown}"))?,
+        }
+        Ok(self.destination)
+    }
 }
 
-fn sync_folder(folder: &Path) -> io::Result<()> {
-    match File::open(folder).and_then(|folder| folder.sync_all()) {
-        // A drop box can be written but not opened.
-        Err(error) if error.kind() == ErrorKind::PermissionDenied => {
-            rustix::fs::sync();
-            Ok(())
-        }
-        // Some file systems have no such thing as syncing a folder.
-        Err(error) if error.kind() == ErrorKind::InvalidInput => Ok(()),
-        outcome => outcome,
+impl Placed {
+    /// Puts its name on the disk, unless its folder is among those `synced` since the rename.
+    pub fn sync_name(&self, synced: &mut Vec<Identity>) -> Result<()> {
+        let folder = &self.place.folder;
+        let mut sync = || {
+            let identity = Facts::of_folder(folder)?.identity;
+            if !synced.contains(&identity) {
+                folder.sync()?;
+                synced.push(identity);
+            }
+            io::Result::Ok(())
+        };
+        let name = Name(&self.path);
+        sync().with_context(|| format!("cannot sync the folder of {name}; see --no-sync"))
     }
 }

@@ -1,68 +1,89 @@
 //! An output: a stream that is written to, or a file that appears only when it is complete.
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Write};
-use std::os::unix::fs::{FileTypeExt, OpenOptionsExt};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
+use rustix::fs::{FileType, OFlags};
 
-use super::{Patient, Source, Staged, names_a_descriptor, same_file};
+use super::place::{Facts, Place};
+use super::{Source, Staged};
 use crate::cli::args::Flags;
-use crate::cli::console::{Console, Name, skip};
+use crate::cli::console::{Console, skip};
+use crate::cli::name::Name;
+use crate::cli::streams::Outflow;
 
 pub enum Target {
     /// For a test.
     Nowhere(io::Sink),
     /// Never replaced, never given attributes, and never a reason to remove the source.
-    Stream(Patient),
+    Stream(Outflow),
     File(Staged),
 }
 
 impl Target {
     pub fn stdout(source: &Source) -> Result<Self> {
-        Self::stream(Patient::stdout()?.0, source)
+        Self::stream(Outflow::stdout()?.0, source)
     }
 
     fn stream(file: File, source: &Source) -> Result<Self> {
-        ensure_distinct(&file.metadata()?, source)?;
-        Ok(Self::Stream(Patient(file)))
+        ensure_distinct(Facts::of(&file)?, source)?;
+        Ok(Self::Stream(Outflow(file)))
     }
 
-    /// Settles what happens to anything that is at `path` already, before any work is done.
-    pub fn at(path: &Path, source: &Source, flags: &Flags, console: &Console) -> Result<Self> {
+    /// Settles what happens to anything that is at `path` already, before any work is done. With no
+    /// `console`, nothing is asked or opened, and whatever would take that is an error.
+    pub fn at(
+        path: &Path,
+        source: &Source,
+        flags: &Flags,
+        console: Option<&Console>,
+    ) -> Result<Self> {
         let cannot_create = || format!("cannot create {}", Name(path));
-        if let Err(error) = path.symlink_metadata() {
-            if error.kind() != ErrorKind::NotFound {
-                return Err(error).with_context(cannot_create);
-            }
-            return Staged::beside(path, flags.force)
-                .map(Self::File)
-                .with_context(cannot_create);
-        }
+        let place = Place::near(path, source.place()).with_context(cannot_create)?;
+        let entry = match place.entry() {
+            Err(error) if error.kind() == ErrorKind::NotFound => None,
+            entry => Some(entry.with_context(cannot_create)?),
+        };
         let confirm = || confirm_overwrite(path, flags, console);
-        // A dangling link has nothing behind it, and is replaced like a file.
-        if let Ok(existing) = path.metadata() {
-            ensure!(!existing.is_dir(), "{} is a directory", Name(path));
-            ensure_distinct(&existing, source)?;
-            if !existing.is_file() || names_a_descriptor(path) {
-                if flags.output.is_none() || existing.file_type().is_block_device() {
+        if let Some(entry) = entry {
+            let is_descriptor = entry.kind == FileType::Symlink && place.names_a_descriptor();
+            // A dangling link has nothing behind it, and is replaced like a file.
+            let existing = place.target().ok();
+            if let Some(existing) = existing {
+                ensure!(
+                    existing.kind != FileType::Directory,
+                    "{} is a directory",
+                    Name(path)
+                );
+                ensure_distinct(existing, source)?;
+            }
+            let kind = existing.map_or(FileType::RegularFile, |existing| existing.kind);
+            if is_descriptor || kind != FileType::RegularFile {
+                ensure!(console.is_some(), "{} is not a regular file", Name(path));
+                if flags.output.is_none() || kind == FileType::BlockDevice {
                     confirm()?;
                 }
-                let mut options = File::options();
-                options
-                    .write(true)
-                    .append(existing.is_file())
-                    .custom_flags(libc::O_NOCTTY);
-                let file = options.open(path);
+                let mut mode = OFlags::WRONLY;
+                mode.set(OFlags::APPEND, kind == FileType::RegularFile);
+                let file = place.open(mode);
                 let file = file.with_context(|| format!("cannot open {}", Name(path)))?;
                 return Self::stream(file, source);
             }
+            confirm()?;
         }
-        confirm()?;
-        Staged::beside(path, true)
-            .map(Self::File)
-            .with_context(cannot_create)
+        let may_overwrite = flags.force || entry.is_some();
+        let staged = Staged::new(place, path, may_overwrite).with_context(cannot_create)?;
+        Ok(Self::File(staged))
+    }
+
+    /// Gives a file its final name now, for others to read while it grows.
+    pub fn published(self, source: &Source) -> Result<Self> {
+        match self {
+            Self::File(staged) => Ok(Self::Stream(Outflow(staged.publish(source)?))),
+            other => Ok(other),
+        }
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -73,27 +94,28 @@ impl Target {
         match self {
             Self::Nowhere(sink) => sink,
             Self::Stream(stream) => stream,
-            Self::File(staged) => &mut staged.file,
+            Self::File(staged) => &mut staged.content,
         }
     }
 }
 
 /// One terminal or socket on both sides is fine; one file, disk or FIFO would feed on itself.
-fn ensure_distinct(output: &Metadata, source: &Source) -> Result<()> {
-    let kind = output.file_type();
+fn ensure_distinct(output: Facts, source: &Source) -> Result<()> {
     ensure!(
-        kind.is_char_device() || kind.is_socket() || !same_file(output, &source.metadata),
+        matches!(output.kind, FileType::CharacterDevice | FileType::Socket)
+            || output.identity != source.identity(),
         "the output is the same file as the input"
     );
     Ok(())
 }
 
-fn confirm_overwrite(path: &Path, flags: &Flags, console: &Console) -> Result<()> {
+fn confirm_overwrite(path: &Path, flags: &Flags, console: Option<&Console>) -> Result<()> {
     if flags.force {
         return Ok(());
     }
     let name = Name(path);
-    match console.ask(format_args!("{name} already exists; overwrite it?")) {
+    let question = format!("{name} already exists; overwrite it?");
+    match console.and_then(|console| console.ask(question)) {
         Some(true) => Ok(()),
         Some(false) => skip!("skipped, and {name} is not overwritten"),
         None => bail!("{name} already exists; use -f to overwrite it"),

@@ -10,8 +10,9 @@ use serde_json::{Value, json};
 
 use super::{groups_of_full_alphabet, print_json};
 use crate::cli::args::Flags;
-use crate::cli::console::{Console, Name, print};
+use crate::cli::console::{Console, print};
 use crate::cli::files::{Operand, Purpose, Source};
+use crate::cli::name::Name;
 use crate::cli::values::{ALPHABETS, name_of};
 
 /// Enough to show the differences, and little enough to wait for.
@@ -22,10 +23,7 @@ const LEAST_TIME: Duration = Duration::from_millis(20);
 const BAR_WIDTH: usize = 24;
 
 pub fn analyze(flags: &Flags, console: &Console) -> Result<()> {
-    let operand = Operand {
-        path: flags.files[0].clone(),
-        is_named: true,
-    };
+    let operand = Operand::named(&flags.files[0]);
     console.settle(&operand.path, analyze_file(&operand, flags));
     Ok(())
 }

@@ -3,31 +3,41 @@
 use std::path::Path;
 
 use anyhow::Result;
-use gz_like::{Listing, Method, Parameters, Totals};
+use gz_like::{ListedBlock, Listing, Method, Parameters, Totals};
 use serde_json::{Map, Value, json};
 
 use super::{groups_of_full_alphabet, print_json, ratio, saving};
 use crate::cli::args::Flags;
-use crate::cli::console::{Console, Name, print};
-use crate::cli::files::{self, Operand, Purpose, Source};
+use crate::cli::console::{Console, print};
+use crate::cli::files::{self, Operand, Purpose, Role, Source};
+use crate::cli::name::Name;
 use crate::cli::values::{GROUP_SIZES, METHODS, name_of};
 
 /// The first three are gzip's, for the scripts that cut them out.
-const HEADINGS: [&str; 10] = [
+const HEADINGS: [&str; 7] = [
     "compressed",
     "original",
     "saved",
     "blocks",
     "method",
-    "delta",
-    "groups",
-    "window",
     "memory",
     "name",
 ];
+/// A block's row has its number in place of the count, and its two offsets in place of the name.
+const BLOCK_HEADINGS: [&str; 8] = [
+    "compressed",
+    "original",
+    "saved",
+    "block",
+    "method",
+    "memory",
+    "at byte",
+    "of original",
+];
+const WIDTHS: [usize; 8] = [10, 10, 6, 6, 7, 6, 12, 14];
 
 pub fn list(flags: &Flags, console: &Console) -> Result<()> {
-    let operands = files::operands(flags, true, console);
+    let operands = files::operands(flags, Role::Archive, console);
     let entries = operands
         .iter()
         .filter_map(|operand| console.settle(&operand.path, Entry::read(operand, flags)));
@@ -36,31 +46,36 @@ pub fn list(flags: &Flags, console: &Console) -> Result<()> {
     }
     let (mut sum, mut count) = (Totals::default(), 0);
     for entry in entries {
-        if count == 0 && !flags.quiet {
-            print(row(HEADINGS.map(String::from)))?;
+        if (count == 0 || flags.verbose) && !flags.quiet {
+            print(named_row(HEADINGS.map(String::from)))?;
         }
-        print(row(entry.cells()))?;
+        print(named_row(entry.cells()))?;
+        if flags.verbose {
+            print(entry.details())?;
+        }
         sum.original += entry.listing.totals.original;
         sum.compressed += entry.listing.totals.compressed;
         count += 1;
     }
     if count > 1 && !flags.quiet {
-        print(row(cells(sum, Default::default(), "(totals)".to_owned())))?;
+        print(named_row(cells(
+            sum,
+            ["", "", "", "(totals)"].map(String::from),
+        )))?;
     }
     Ok(())
 }
 
-fn cells(totals: Totals, details: [String; 6], name: String) -> impl Iterator<Item = String> {
+fn cells(totals: Totals, rest: impl IntoIterator<Item = String>) -> impl Iterator<Item = String> {
     let sizes = [
         totals.compressed.to_string(),
         totals.original.to_string(),
         saving(totals),
     ];
-    sizes.into_iter().chain(details).chain([name])
+    sizes.into_iter().chain(rest)
 }
 
-fn row(cells: impl IntoIterator<Item = String>) -> String {
-    let widths = [10, 10, 6, 6, 7, 5, 6, 6, 6, 0];
+fn row(cells: impl IntoIterator<Item = String>, widths: impl Iterator<Item = usize>) -> String {
     let padded = cells
         .into_iter()
         .zip(widths)
@@ -68,9 +83,23 @@ fn row(cells: impl IntoIterator<Item = String>) -> String {
     padded.collect::<Vec<_>>().join(" ") + "\n"
 }
 
+/// The last cell is a name, and is not padded.
+fn named_row(cells: impl IntoIterator<Item = String>) -> String {
+    row(
+        cells,
+        WIDTHS.into_iter().take(HEADINGS.len() - 1).chain([0]),
+    )
+}
+
+fn mebibytes(bytes: u64) -> String {
+    format!("{}M", bytes.div_ceil(1 << 20))
+}
+
 struct Entry<'a> {
     path: &'a Path,
     listing: Listing,
+    /// Kept only for `-v`.
+    each_block: Vec<ListedBlock>,
     /// With their number of groups. `None` where joined archives differ in them.
     parameters: Option<(Parameters, usize)>,
 }
@@ -82,7 +111,9 @@ impl<'a> Entry<'a> {
             force: flags.force,
             ..Purpose::default()
         };
-        let listing = gz_like::list(Source::open(operand, purpose)?)?;
+        let mut each_block = Vec::new();
+        let keep = |block| each_block.extend(flags.verbose.then_some(block));
+        let listing = gz_like::list_blocks(Source::open(operand, purpose)?, keep)?;
         let parameters = match listing.parameters[..] {
             [only] => Some((only, groups_of_full_alphabet(only.delta, only.group_sizes)?)),
             _ => None,
@@ -90,6 +121,7 @@ impl<'a> Entry<'a> {
         Ok(Self {
             path: &operand.path,
             listing,
+            each_block,
             parameters,
         })
     }
@@ -116,17 +148,43 @@ impl<'a> Entry<'a> {
 
     fn cells(&self) -> impl Iterator<Item = String> {
         let methods = self.methods().map(|(name, _)| name);
-        let details = [
-            Some(self.blocks().to_string()),
-            methods.reduce(|names, name| format!("{names}+{name}")),
-            self.parameters
-                .map(|(parameters, _)| parameters.delta.to_string()),
-            self.parameters.map(|(_, groups)| groups.to_string()),
-            self.window().map(|window| window.to_string()),
-            Some(format!("{}M", self.listing.memory.div_ceil(1 << 20))),
+        let methods = methods.reduce(|names, name| format!("{names}+{name}"));
+        let rest = [
+            self.blocks().to_string(),
+            methods.unwrap_or_else(|| "-".to_owned()),
+            mebibytes(self.listing.memory),
+            Name(self.path).to_string(),
         ];
-        let details = details.map(|cell| cell.unwrap_or_else(|| "-".to_owned()));
-        cells(self.listing.totals, details, Name(self.path).to_string())
+        cells(self.listing.totals, rest)
+    }
+
+    /// The parameters, and a row for each block.
+    fn details(&self) -> String {
+        let mut text = match self.parameters {
+            Some((parameters, groups)) => format!(
+                "\ndelta {}, {groups} groups of {} sizes{}\n",
+                parameters.delta,
+                name_of(GROUP_SIZES, parameters.group_sizes),
+                self.window()
+                    .map_or(String::new(), |window| format!(", window {window}")),
+            ),
+            None => format!(
+                "\n{} archives with unlike parameters\n",
+                self.listing.archives
+            ),
+        };
+        text += &row(BLOCK_HEADINGS.map(String::from), WIDTHS.into_iter());
+        for (index, block) in self.each_block.iter().enumerate() {
+            let rest = [
+                (index + 1).to_string(),
+                name_of(METHODS, block.method),
+                mebibytes(block.memory),
+                block.start.compressed.to_string(),
+                block.start.original.to_string(),
+            ];
+            text += &row(cells(block.len, rest), WIDTHS.into_iter());
+        }
+        text + "\n"
     }
 
     fn json(&self) -> Value {

@@ -1,15 +1,17 @@
 //! Help, the man page and shell completions.
 
-use std::path::Path;
+mod completions;
+mod man;
 
-use anyhow::{Result, anyhow};
-use clap::{Arg, CommandFactory, ValueEnum};
-use clap_complete::Shell;
-use clap_mangen::Man;
-use clap_mangen::roff::{Roff, bold, roman};
+pub use completions::completions;
+pub use man::man;
+
+use anyhow::Result;
+use clap::CommandFactory;
 
 use super::args::Flags;
 use super::console::print;
+use super::invocation::{LEVEL_VARIABLE, THREADS_VARIABLE};
 
 /// Fits a screen of 80 by 24, with the prompt.
 const BRIEF: &str = "\
@@ -25,12 +27,12 @@ Commands: compress (the default), decompress (-d), test (-t), list (-l),
   -T N      threads (default: all cores)    -S SUF   suffix (default .gzl)
   -v, -q    say more, say less              --memory SIZE  limit memory
 
-Decoding: --range START:LENGTH, --salvage
+Modes:    --grep ARGS, --recompress FILE.gz, --range START:LENGTH, --salvage
 Tuning:   --delta, --group-sizes, --window, --alphabet, --method, --block-size
 
   gz-like notes.txt                     makes notes.txt.gzl
   gz-like -d notes.txt.gzl              brings notes.txt back
-  gz-like -dc app.log.gzl | grep ERROR  reads without unpacking
+  gz-like --grep ERROR app.log.gzl      searches without unpacking
   tar -I gz-like -cf src.tar.gzl src    packs a folder
 
 Exit code: 0 done, 1 error, 2 a file was skipped or kept. More: gz-like --help
@@ -64,6 +66,15 @@ const EXAMPLES: Entries = &[
     ),
     ("gz-like -d notes.txt.gzl", "Bring notes.txt back"),
     ("tar -I gz-like -cf src.tar.gzl src", "Pack a folder"),
+    ("gz-like --grep -i error *.gzl", "Search archives"),
+    (
+        "gz-like --recompress -r logs",
+        "Move a folder over from gzip",
+    ),
+    (
+        "gz-like --flush-timeout 500 -o l.gzl",
+        "Compress a live pipe",
+    ),
     (
         "gz-like -dc --range 1G:4K big.gzl",
         "Read 4 KiB from the middle",
@@ -80,10 +91,18 @@ const EXIT_CODES: Entries = &[
     ("2", "A file was skipped, or kept with a warning"),
 ];
 
-const ENVIRONMENT: Entries = &[(
-    "GZ_LIKE_SIMD",
-    "The vectors to use: avx512, avx2, sse4.2, sse2 or neon",
-)];
+const ENVIRONMENT: Entries = &[
+    (LEVEL_VARIABLE, "The level, unless a flag says otherwise"),
+    (
+        THREADS_VARIABLE,
+        "The number of threads, unless a flag says otherwise",
+    ),
+    (
+        "GZ_LIKE_SIMD",
+        "The vectors to use: avx512, avx2, sse4.2, sse2 or neon",
+    ),
+    ("GREP", "The program that --grep runs in place of grep"),
+];
 
 const CLOSING_SECTIONS: [(&str, Entries); 3] = [
     ("Examples", EXAMPLES),
@@ -111,17 +130,6 @@ fn as_text(title: &str, entries: Entries) -> String {
     format!("{title}:\n{}", lines.collect::<String>())
 }
 
-fn as_roff(title: &str, entries: Entries) -> String {
-    let mut roff = Roff::new();
-    roff.control("SH", [title.to_uppercase().as_str()]);
-    for &(term, meaning) in entries {
-        roff.control("TP", [])
-            .text([bold(term)])
-            .text([roman(meaning)]);
-    }
-    roff.to_roff()
-}
-
 pub fn brief() -> Result<()> {
     print(BRIEF)
 }
@@ -146,55 +154,6 @@ pub fn full() -> Result<()> {
     )
 }
 
-pub fn man() -> Result<()> {
-    let (man, mut page) = (Man::new(command()), Vec::new());
-    man.render_title(&mut page)?;
-    man.render_name_section(&mut page)?;
-    page.extend(
-        Roff::new()
-            .control("SH", ["SYNOPSIS"])
-            .text([bold(USAGE)])
-            .to_roff()
-            .bytes(),
-    );
-    page.extend(as_roff("Commands", COMMANDS).bytes());
-    man.render_options_section(&mut page)?;
-    for (title, entries) in CLOSING_SECTIONS {
-        page.extend(as_roff(title, entries).bytes());
-    }
-    print(page)
-}
-
-pub fn completions(shell: &Path) -> Result<()> {
-    let shell = Shell::from_str(&shell.to_string_lossy(), true).map_err(|_| {
-        let names: Vec<_> = Shell::value_variants()
-            .iter()
-            .map(Shell::to_string)
-            .collect();
-        anyhow!(
-            "completions needs one of these shells: {}",
-            names.join(", ")
-        )
-    })?;
-    // A colon in a value's name would end it early in zsh.
-    let command = command().mut_arg("range", |range| range.value_name("RANGE"));
-    // The parser has no use for clap's subcommands, but a shell should offer them.
-    let flags: Vec<Arg> = command.get_arguments().cloned().collect();
-    let subcommands = COMMANDS.iter().map(|&(name, about)| {
-        clap::Command::new(name)
-            .about(about)
-            .disable_help_flag(true)
-            .args(&flags)
-    });
-    let mut command = command
-        .subcommands(subcommands)
-        .disable_help_subcommand(true);
-    let mut script = Vec::new();
-    clap_complete::generate(shell, &mut command, "gz-like", &mut script);
-    // For bash, clap spells the hyphen in our name in two ways, which then fail to match.
-    print(String::from_utf8(script)?.replace("gz__subcmd__like", "gz__like"))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -212,8 +171,9 @@ mod tests {
             .iter()
             .filter(|(line, _)| line.starts_with("gz-like"));
         for (line, _) in examples {
-            let parsed = invocation::parse(line.split(' ').map(Into::into).collect());
-            assert!(parsed.is_ok(), "{line}");
+            let words: Vec<_> = line.split(' ').map(Into::into).collect();
+            let is_search = invocation::grep_arguments(&words).is_some();
+            assert!(is_search || invocation::parse(words).is_ok(), "{line}");
         }
     }
 }

@@ -1,6 +1,10 @@
 //! Together with other programs. `.ci/run` installs those that not every machine has, and runs the
 //! tests that are ignored for want of them.
 
+mod faults;
+mod recipes;
+mod shells;
+
 use crate::sandbox::Sandbox;
 
 #[test]
@@ -22,7 +26,7 @@ fn tar_drives_it_to_a_file_and_to_a_fifo() {
 #[ignore = "needs logrotate"]
 fn logrotate_drives_it_with_the_documented_settings() {
     let sandbox = Sandbox::with(&["app.log"]);
-    let settings = crate::documents::blocks(crate::documents::USAGE, "logrotate").concat();
+    let settings = crate::documents::blocks(crate::documents::RECIPES, "logrotate").concat();
     let settings = settings
         .replace(
             "/var/log/app.log",
@@ -42,6 +46,10 @@ fn the_source_goes_only_after_its_archive_is_on_the_disk() {
         ("", &["fchmod", "fsync", "rename", "fsync", "unlink"][..]),
         ("--no-sync", &["fchmod", "rename", "unlink"]),
         ("-k", &["fchmod", "rename"]),
+        (
+            "-k --no-sync --synchronous",
+            &["fchmod", "fsync", "rename", "fsync"],
+        ),
     ] {
         let sandbox = Sandbox::with(&["f"]);
         // Threads would show as calls too, and a small file must need none.

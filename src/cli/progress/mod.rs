@@ -1,24 +1,32 @@
 //! The progress bar: one for the whole run, counting bytes of input.
 
-use std::fmt;
-use std::path::Path;
-use std::thread;
-use std::time::Duration;
+mod estimate;
+mod plain;
+
+use std::io::{self, IsTerminal};
+use std::time::{Duration, Instant};
+use std::{env, fmt, thread};
 
 use ::console::Term;
 use indicatif::{
     HumanBytes, HumanDuration, ProgressBar, ProgressDrawTarget, ProgressState, ProgressStyle,
+    TermLike,
 };
 
-use super::console::Name;
+use super::gauge::GAUGE;
+use estimate::Estimate;
+use plain::Plain;
 
 /// Work that ends sooner is never shown.
 const DELAY: Duration = Duration::from_secs(1);
+const TICK: Duration = Duration::from_millis(200);
 const REDRAWS_A_SECOND: u8 = 10;
+/// Small enough for the share of a memory limit that the library leaves to the program.
+const STACK: usize = 128 << 10;
 
 const WITH_TOTAL: &str =
-    "{msg:18!} [{wide_bar}] {bytes:>10}/{total_bytes} {rate:>12} {left:>3} left";
-const WITHOUT_TOTAL: &str = "{msg:18!} {bytes:>10} {rate:>12} {elapsed:>3}";
+    "{msg:20!} [{wide_bar}] {bytes:>10}/{total_bytes} {rate:>12} {left:>3} left";
+const WITHOUT_TOTAL: &str = "{msg:20!} {bytes:>10} {rate:>12} {elapsed:>3}";
 
 /// The default shows nothing, and costs nothing.
 #[derive(Default)]
@@ -37,50 +45,15 @@ impl Progress {
             .with_key("left", show_time_left);
         let bar = ProgressBar::with_draw_target(total, ProgressDrawTarget::hidden())
             .with_style(style.progress_chars("=> "));
-        let show = |bar: &ProgressBar| {
-            let stderr = Box::new(Term::buffered_stderr());
-            bar.set_draw_target(ProgressDrawTarget::term_like_with_hz(
-                stderr,
-                REDRAWS_A_SECOND,
-            ));
-        };
         if at_once {
-            show(&bar);
+            bar.set_draw_target(screen());
+            bar.tick();
         }
         // A block can take seconds, so the bar needs a clock of its own. It ends with the process.
         let ticking = bar.clone();
-        let _ = thread::Builder::new().spawn(move || {
-            thread::sleep(DELAY);
-            if !at_once {
-                show(&ticking);
-            }
-            while !ticking.is_finished() {
-                ticking.tick();
-                thread::sleep(DELAY / 4);
-            }
-        });
+        let clock = thread::Builder::new().stack_size(STACK);
+        let _ = clock.spawn(move || follow_gauge(&ticking));
         Self(Some(bar))
-    }
-
-    pub fn label(&self, activity: &str, path: &Path) {
-        if let Some(bar) = &self.0 {
-            // Time spent on a question before any work is no part of the rate.
-            if bar.position() == 0 {
-                bar.reset_elapsed();
-            }
-            let name = path.file_name().map_or(path, Path::new);
-            bar.set_message(format!("{activity}{}", Name(name)));
-        }
-    }
-
-    pub fn position(&self) -> u64 {
-        self.0.as_ref().map_or(0, ProgressBar::position)
-    }
-
-    pub fn move_to(&self, position: u64) {
-        if let Some(bar) = &self.0 {
-            bar.set_position(position);
-        }
     }
 
     /// Takes the bar off the screen while `write` runs.
@@ -96,6 +69,47 @@ impl Drop for Progress {
     fn drop(&mut self) {
         if let Some(bar) = &self.0 {
             bar.finish_and_clear();
+        }
+    }
+}
+
+fn screen() -> ProgressDrawTarget {
+    let is_dumb = env::var_os("TERM").is_none_or(|name| name == "dumb" || name.is_empty());
+    let screen: Box<dyn TermLike> = if is_dumb || !io::stderr().is_terminal() {
+        Box::new(Plain)
+    } else {
+        Box::new(Term::buffered_stderr())
+    };
+    ProgressDrawTarget::term_like_with_hz(screen, REDRAWS_A_SECOND)
+}
+
+fn follow_gauge(bar: &ProgressBar) {
+    let (start, mut estimate) = (Instant::now(), Estimate::default());
+    loop {
+        thread::sleep(TICK);
+        if bar.is_finished() {
+            return;
+        }
+        let reading = GAUGE.read();
+        // Time spent on a question before any work is no part of the rate.
+        if reading.earlier + reading.taken == 0 {
+            bar.reset_elapsed();
+        }
+        let (done, name) = (
+            estimate.advance(reading, TICK),
+            GAUGE.with_name(str::to_owned),
+        );
+        if reading.is_verifying {
+            let percent = 100.0 * done as f64 / reading.size.unwrap_or(0).max(1) as f64;
+            bar.set_position(reading.earlier);
+            bar.set_message(format!("verifying {percent:.1}% {name}"));
+        } else {
+            bar.set_position(reading.earlier + done);
+            bar.set_message(name);
+        }
+        if bar.is_hidden() && start.elapsed() >= DELAY {
+            bar.set_draw_target(screen());
+            bar.tick();
         }
     }
 }

@@ -1,0 +1,136 @@
+//! Which files a run is about.
+
+use std::ffi::OsStr;
+use std::fs;
+use std::io::Read;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use rustix::fs::FileType;
+
+use super::folder::Folder;
+use super::names::{Role, suffixes, with_suffix, without_suffix};
+use super::place::Place;
+use super::{Purpose, Source};
+use crate::cli::args::Flags;
+use crate::cli::console::Console;
+use crate::cli::name::Name;
+
+pub struct Operand {
+    pub path: PathBuf,
+    /// Named by the user, not found by `-r`.
+    pub is_named: bool,
+}
+
+impl Operand {
+    pub fn named(path: impl Into<PathBuf>) -> Self {
+        Self {
+            path: path.into(),
+            is_named: true,
+        }
+    }
+
+    pub fn is_stdin(&self) -> bool {
+        self.path.as_os_str() == "-"
+    }
+
+    /// `None` for a stream.
+    pub fn size(&self) -> Option<u64> {
+        let path = if self.is_stdin() {
+            Path::new("/dev/stdin")
+        } else {
+            &self.path
+        };
+        match fs::metadata(path) {
+            Ok(metadata) if metadata.is_file() => Some(metadata.len()),
+            Ok(metadata) if !metadata.is_dir() => None,
+            _ => Some(0),
+        }
+    }
+}
+
+fn kind_of(path: &Path) -> Option<FileType> {
+    Some(Place::of(path).ok()?.entry().ok()?.kind)
+}
+
+/// Whether there is something of this name that a run with these flags would work on.
+pub fn is_there(path: &Path, flags: &Flags) -> bool {
+    kind_of(path).is_some_and(|kind| kind != FileType::Directory || flags.recursive)
+}
+
+/// Folders are walked before any work starts, so that no output is taken for an input.
+pub fn operands(flags: &Flags, role: Role, console: &Console) -> Vec<Operand> {
+    let mut operands = Vec::new();
+    for path in &flags.files {
+        let mut operand = Operand::named(path);
+        if !operand.is_stdin() {
+            if flags.recursive && kind_of(path) == Some(FileType::Directory) {
+                walk(path, |path| role.suits(path, flags), console, &mut operands);
+                continue;
+            }
+            if role == Role::Archive
+                && let Some(archive) = archive_meant_by(path, flags)
+            {
+                operand.path = archive;
+            }
+        }
+        operands.push(operand);
+    }
+    operands
+}
+
+/// Depth first and by name, with one folder open at a time, so that no depth is too much.
+fn walk(root: &Path, suits: impl Fn(&Path) -> bool, console: &Console, found: &mut Vec<Operand>) {
+    let mut waiting = vec![(root.to_owned(), FileType::Directory)];
+    while let Some((path, kind)) = waiting.pop() {
+        if kind == FileType::Directory {
+            let entries = Folder::open(&path).and_then(|folder| folder.entries());
+            let entries = console.settle(&path, entries.map_err(Into::into));
+            let last_first = entries.into_iter().flatten().rev();
+            waiting.extend(last_first.map(|(name, kind)| (path.join(name), kind)));
+        } else if kind == FileType::RegularFile && suits(&path) {
+            found.push(Operand {
+                path,
+                is_named: false,
+            });
+        }
+    }
+}
+
+/// FILE.gzl, if that exists and FILE does not.
+fn archive_meant_by(path: &Path, flags: &Flags) -> Option<PathBuf> {
+    if without_suffix(path, flags).is_some() || kind_of(path).is_some() {
+        return None;
+    }
+    let candidates = suffixes(flags).map(|suffix| with_suffix(path, suffix));
+    candidates
+        .into_iter()
+        .find(|archive| kind_of(archive).is_some())
+}
+
+/// All of a file that a flag names, or of standard input for `-`.
+pub fn read_whole(path: &Path) -> Result<Vec<u8>> {
+    let read = || {
+        let mut content = Vec::new();
+        Source::open(&Operand::named(path), Purpose::default())?.read_to_end(&mut content)?;
+        anyhow::Ok(content)
+    };
+    // Flattened, so that what would only skip an operand is an error here.
+    read()
+        .map_err(|error| anyhow::anyhow!("{error:#}"))
+        .with_context(|| Name(path).to_string())
+}
+
+/// The names in `list`, each of which ends with `separator`. Among them, `-` is a file.
+pub fn listed_in(list: &Path, separator: u8) -> Result<Vec<PathBuf>> {
+    let content = read_whole(list)?;
+    ensure!(
+        separator == 0 || !content.contains(&0),
+        "{}: holds zero bytes; use --files0-from",
+        Name(list)
+    );
+    let names = content.split(|&byte| byte == separator);
+    let path = |name: &[u8]| OsStr::from_bytes(if name == b"-" { b"./-" } else { name }).into();
+    Ok(names.filter(|name| !name.is_empty()).map(path).collect())
+}

@@ -1,0 +1,174 @@
+//! Tells the files in grep's command line from the rest, which is passed on as it is.
+
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStrExt;
+
+use anyhow::{Context, Result, bail};
+
+/// What must be known of an option here.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Other,
+    WithValue,
+    Pattern,
+    PatternFile,
+    /// It chooses files, which grep never gets to see.
+    Unsupported,
+    NoMessages,
+    ListsMisses,
+    Help,
+    Version,
+}
+
+const SHORT: &[(&[u8], Kind)] = &[
+    (b"ABCDXm", Kind::WithValue),
+    (b"e", Kind::Pattern),
+    (b"f", Kind::PatternFile),
+    (b"drR", Kind::Unsupported),
+    (b"s", Kind::NoMessages),
+    (b"L", Kind::ListsMisses),
+    (b"V", Kind::Version),
+];
+
+/// grep takes any start of a name that is not ambiguous, and refuses the others itself. A name comes
+/// before those that start with it.
+const LONG: &[(&str, Kind)] = &[
+    ("binary", Kind::Other),
+    ("after-context", Kind::WithValue),
+    ("before-context", Kind::WithValue),
+    ("binary-files", Kind::WithValue),
+    ("context", Kind::WithValue),
+    ("devices", Kind::WithValue),
+    ("group-separator", Kind::WithValue),
+    ("label", Kind::WithValue),
+    ("max-count", Kind::WithValue),
+    ("regexp", Kind::Pattern),
+    ("file", Kind::PatternFile),
+    ("files-with-matches", Kind::Other),
+    ("files-without-match", Kind::ListsMisses),
+    ("dereference-recursive", Kind::Unsupported),
+    ("directories", Kind::Unsupported),
+    ("exclude-dir", Kind::Unsupported),
+    ("exclude-from", Kind::Unsupported),
+    ("include", Kind::Unsupported),
+    ("recursive", Kind::Unsupported),
+    ("no-messages", Kind::NoMessages),
+    ("help", Kind::Help),
+    ("version", Kind::Version),
+];
+
+#[derive(Default)]
+pub struct Arguments {
+    /// With the patterns, and without `-f`.
+    pub options: Vec<OsString>,
+    pub pattern_files: Vec<OsString>,
+    pub files: Vec<OsString>,
+    pub hides_unreadable: bool,
+    pub lists_misses: bool,
+    pub wants_help: bool,
+    pub wants_version: bool,
+    has_pattern: bool,
+}
+
+type Words<'a> = std::slice::Iter<'a, OsString>;
+
+impl Kind {
+    fn takes_value(self) -> bool {
+        matches!(self, Self::WithValue | Self::Pattern | Self::PatternFile)
+    }
+}
+
+impl Arguments {
+    pub fn parse(words: &[OsString]) -> Result<Self> {
+        let (mut parsed, mut words) = (Self::default(), words.iter());
+        while let Some(word) = words.next() {
+            match word.as_bytes() {
+                b"--" => parsed.files.extend(words.by_ref().cloned()),
+                long @ [b'-', b'-', ..] => parsed.long(long, &mut words)?,
+                [b'-', bundle @ ..] if !bundle.is_empty() => parsed.bundle(bundle, &mut words)?,
+                _ => parsed.files.push(word.clone()),
+            }
+        }
+        if !(parsed.has_pattern || parsed.wants_help || parsed.wants_version) {
+            if parsed.files.is_empty() {
+                bail!("--grep needs a pattern; see gz-like --grep --help");
+            }
+            let pattern = parsed.files.remove(0);
+            parsed.options.extend(["-e".into(), pattern]);
+        }
+        Ok(parsed)
+    }
+
+    fn long(&mut self, word: &[u8], words: &mut Words) -> Result<()> {
+        let mut parts = word.splitn(2, |&byte| byte == b'=');
+        let (name, value) = (parts.next().unwrap_or(word), parts.next());
+        let known = LONG
+            .iter()
+            .find(|(full, _)| full.as_bytes().starts_with(&name[2..]));
+        match known.map_or(Kind::Other, |&(_, kind)| kind) {
+            kind if kind.takes_value() => self.option(name, kind, value, words),
+            kind => self.option(word, kind, None, words),
+        }
+    }
+
+    fn bundle(&mut self, mut bundle: &[u8], words: &mut Words) -> Result<()> {
+        while let Some(letter) = bundle.first() {
+            let known = SHORT.iter().find(|(letters, _)| letters.contains(letter));
+            let kind = known.map_or(Kind::Other, |&(_, kind)| kind);
+            // Digits together are one number: the lines of context.
+            let digits = bundle.iter().take_while(|byte| byte.is_ascii_digit());
+            let (name, rest) = bundle.split_at(digits.count().max(1));
+            if name == b"-" {
+                bail!("--grep has no option '-'");
+            }
+            let name = [b"-", name].concat();
+            if kind.takes_value() {
+                return self.option(
+                    &name,
+                    kind,
+                    Some(rest).filter(|rest| !rest.is_empty()),
+                    words,
+                );
+            }
+            self.option(&name, kind, None, words)?;
+            bundle = rest;
+        }
+        Ok(())
+    }
+
+    fn option(
+        &mut self,
+        name: &[u8],
+        kind: Kind,
+        attached: Option<&[u8]>,
+        words: &mut Words,
+    ) -> Result<()> {
+        let name = OsStr::from_bytes(name);
+        let mut value = attached.map(|value| OsStr::from_bytes(value).to_owned());
+        if kind.takes_value() && value.is_none() {
+            let next = words
+                .next()
+                .with_context(|| format!("{} needs a value", name.display()))?;
+            value = Some(next.clone());
+        }
+        self.has_pattern |= matches!(kind, Kind::Pattern | Kind::PatternFile);
+        match kind {
+            Kind::Unsupported => bail!(
+                "--grep does not take {}; name the files, or use find",
+                name.display()
+            ),
+            Kind::PatternFile => {
+                self.pattern_files.extend(value);
+                return Ok(());
+            }
+            Kind::NoMessages => self.hides_unreadable = true,
+            Kind::ListsMisses => self.lists_misses = true,
+            Kind::Help => self.wants_help = true,
+            Kind::Version => self.wants_version = true,
+            Kind::Other | Kind::WithValue | Kind::Pattern => {}
+        }
+        self.options.push(name.to_owned());
+        self.options.extend(value);
+        Ok(())
+    }
+}

@@ -1,0 +1,63 @@
+//! Takes each file through compress, recompress, decompress or test.
+
+mod advice;
+mod batch;
+mod decode;
+mod lookahead;
+mod single;
+
+pub use advice::explain;
+pub use decode::{Formats, Other, decode};
+
+use std::io::{self, IsTerminal};
+
+use super::args::Flags;
+use super::console::Console;
+use super::files::{self, Operand};
+use super::invocation::Command;
+use super::progress::Progress;
+use batch::Batch;
+use single::Job;
+
+/// One file below this size is done before a bar would show, so it gets no thread for one.
+const QUICK_INPUT: u64 = 256 << 10;
+
+pub fn run_all(command: Command, flags: &Flags, console: &mut Console) {
+    let operands = files::operands(flags, command.role(), console);
+    console.progress = progress_for(&operands, command, flags);
+    let job = |operand| Job {
+        command,
+        flags,
+        console,
+        operand,
+    };
+    let jobs: Vec<_> = operands.iter().map(job).collect();
+    let (batch, mut rest) = (Batch::plan(&jobs), &jobs[..]);
+    loop {
+        let done = batch.as_ref().map_or(0, |batch| batch.run(rest));
+        let Some((job, later)) = rest[done..].split_first() else {
+            return;
+        };
+        console.settle(&job.operand.path, job.run());
+        rest = later;
+    }
+}
+
+fn progress_for(operands: &[Operand], command: Command, flags: &Flags) -> Progress {
+    let total = || operands.iter().map(Operand::size).sum::<Option<u64>>();
+    if flags.progress {
+        return Progress::start(total(), true);
+    }
+    let uses_stdin = operands.iter().any(Operand::is_stdin);
+    let uses_stdout =
+        command != Command::Test && flags.output.is_none() && (flags.stdout || uses_stdin);
+    let would_disturb =
+        || (uses_stdin && io::stdin().is_terminal()) || (uses_stdout && io::stdout().is_terminal());
+    if flags.no_progress || flags.quiet || !io::stderr().is_terminal() || would_disturb() {
+        return Progress::default();
+    }
+    match total() {
+        Some(..QUICK_INPUT) if operands.len() == 1 => Progress::default(),
+        total => Progress::start(total, false),
+    }
+}

@@ -1,0 +1,262 @@
+//! The steps that one file goes through. Their order is what keeps it from being lost, even in a
+//! power cut: code, verify, sync, rename, sync the folder, and only then remove.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use anyhow::{Result, anyhow, ensure};
+use gz_like::{Error, Pipeline, Totals};
+
+use super::advice::{describe, explain};
+use super::decode::{Formats, Other, decode};
+use crate::cli::args::Flags;
+use crate::cli::console::{Console, Warning};
+use crate::cli::files::{
+    self, Identity, Operand, Placed, Purpose, Role, Sealed, Source, Staged, Target,
+};
+use crate::cli::gauge::{GAUGE, Gauge};
+use crate::cli::gzip::Gunzip;
+use crate::cli::invocation::Command;
+use crate::cli::name::Name;
+use crate::cli::reports::saving;
+use crate::cli::system::WindDown;
+
+pub struct Job<'a> {
+    pub command: Command,
+    pub flags: &'a Flags,
+    pub console: &'a Console,
+    pub operand: &'a Operand,
+}
+
+/// What a job may use: all there is, or a share beside other jobs.
+#[derive(Clone, Copy)]
+pub struct Means<'a> {
+    pub pipeline: Pipeline<'a>,
+    pub gauge: &'a Gauge,
+}
+
+/// A source whose output is complete.
+pub struct Coded {
+    pub source: Source,
+    /// `None` if it was salvaged or copied through.
+    pub totals: Option<Totals>,
+    has_losses: bool,
+}
+
+impl Job<'_> {
+    pub fn is_decoding(&self) -> bool {
+        self.command.role() == Role::Archive
+    }
+
+    pub fn uses_stdout(&self) -> bool {
+        self.command != Command::Test
+            && (self.flags.stdout || (self.operand.is_stdin() && self.flags.output.is_none()))
+    }
+
+    pub fn purpose(&self) -> Purpose {
+        let flags = self.flags;
+        let writes_file = self.command != Command::Test && !self.uses_stdout();
+        let in_place = writes_file && flags.output.is_none();
+        let is_partial = flags.range.is_some() || flags.salvage;
+        Purpose {
+            is_archive: self.command != Command::Compress,
+            in_place,
+            removes: writes_file && (in_place || flags.rm) && !flags.keep && !is_partial,
+            force: flags.force,
+            plain_up_to: None,
+        }
+    }
+
+    pub fn removes(&self, source: &Source) -> bool {
+        self.purpose().removes && source.is_named_file()
+    }
+
+    pub fn syncs(&self, source: &Source) -> bool {
+        self.flags.synchronous || (self.removes(source) && !self.flags.no_sync)
+    }
+
+    pub fn run(&self) -> Result<()> {
+        let mut source = Source::open(self.operand, self.purpose())?;
+        let mut target = self.open_target(&source, Some(self.console))?;
+        let is_live = self.command == Command::Compress && source.size().is_none();
+        let delay = self.flags.flush_delay().filter(|_| is_live);
+        if delay.is_some() {
+            source.flush_after(delay);
+            target = target.published(&source)?;
+        }
+        let means = Means {
+            pipeline: self.flags.pipeline().flush_when_idle(delay.is_some()),
+            gauge: &GAUGE,
+        };
+        GAUGE.begin_file(&self.operand.path, source.size());
+        let wind_down = (is_live && matches!(target, Target::Stream(_))).then(WindDown::arm);
+        let coded = self.code(source, target.writer(), means);
+        drop(wind_down);
+        let coded = coded?;
+        let Target::File(staged) = target else {
+            self.tell(coded.totals, "");
+            return Ok(());
+        };
+        let (sealed, warning) = self.seal(staged, &coded, means)?;
+        if let Some(warning) = warning {
+            self.complain(warning.into());
+        }
+        self.conclude(coded, &sealed.rename()?, &mut Vec::new())
+    }
+
+    /// With no `console`, an output that would take a question is an error.
+    pub fn open_target(&self, source: &Source, console: Option<&Console>) -> Result<Target> {
+        let flags = self.flags;
+        let at = |path: &Path| Target::at(path, source, flags, console);
+        let mut target = match &flags.output {
+            _ if self.command == Command::Test => Target::Nowhere(io::sink()),
+            Some(path) => at(path)?,
+            None if self.uses_stdout() => Target::stdout(source)?,
+            None => at(&files::output_name(
+                &self.operand.path,
+                self.command.role(),
+                flags,
+            )?)?,
+        };
+        ensure!(
+            self.is_decoding() || flags.force || !target.is_terminal(),
+            "will not write compressed data to a terminal; use -f to force it, or -h for help"
+        );
+        if let (Target::File(staged), true) = (&mut target, self.is_decoding() && !flags.no_sparse)
+        {
+            staged.make_holes();
+        }
+        Ok(target)
+    }
+
+    pub fn code(
+        &self,
+        mut source: Source,
+        output: &mut (dyn Write + Send),
+        means: Means,
+    ) -> Result<Coded> {
+        let mut has_losses = false;
+        let totals = self.run_pipeline(&mut source, output, means, &mut has_losses);
+        Ok(Coded {
+            totals: totals.map_err(|error| explain(error, self.is_decoding()))?,
+            source,
+            has_losses,
+        })
+    }
+
+    fn run_pipeline(
+        &self,
+        source: &mut Source,
+        output: &mut (dyn Write + Send),
+        Means { pipeline, gauge }: Means,
+        has_losses: &mut bool,
+    ) -> Result<Option<Totals>, Error> {
+        let (flags, role) = (self.flags, self.command.role());
+        let report = |totals: Totals| match role {
+            Role::Original => gauge.set_done(totals.original),
+            Role::Archive => gauge.set_done(totals.compressed),
+            // Neither total is in bytes of the gzip file.
+            Role::Gzip => gauge.set_done(gauge.read().taken),
+        };
+        let (pipeline, input) = (pipeline.on_progress(&report), gauge.watch(source));
+        let options = flags.tuning.options();
+        match (role, flags.range) {
+            (Role::Original, _) => pipeline.compress(input, output, &options).map(Some),
+            (Role::Gzip, _) => pipeline
+                .compress(Gunzip::new(input), output, &options)
+                .map(Some),
+            (_, Some(range)) => pipeline
+                .decompress_range(input, output, range.start, range.len)
+                .map(Some),
+            _ if flags.salvage => {
+                for loss in pipeline.salvage(input, output)? {
+                    *has_losses = true;
+                    self.complain(anyhow!(describe(&loss)));
+                }
+                Ok(None)
+            }
+            _ => decode(pipeline, input, output, self.formats()),
+        }
+    }
+
+    fn formats(&self) -> Formats {
+        let copies = self.flags.force && self.uses_stdout();
+        Formats {
+            decodes_gzip: self.operand.is_named && (!copies || self.command == Command::Cat),
+            other: if copies { Other::Copy } else { Other::Refuse },
+        }
+    }
+
+    /// All that comes between the last write and the rename. The warning ends nothing.
+    pub fn seal(
+        &self,
+        mut staged: Staged,
+        coded: &Coded,
+        means: Means,
+    ) -> Result<(Sealed, Option<Warning>)> {
+        let source = &coded.source;
+        staged.finish_writing()?;
+        // What was rescued must not take the place of a file that may be whole.
+        if coded.has_losses {
+            staged.never_overwrite();
+        }
+        if self.removes(source) && !self.is_decoding() && !self.flags.no_verify {
+            let is_gzip = self.command == Command::Recompress;
+            files::verify(&staged, source, is_gzip, means.pipeline, means.gauge)?;
+        }
+        // Some file systems have no modes or times. A filter must not exit with 2 over that.
+        let failure = staged
+            .take_attributes(source)
+            .err()
+            .filter(|_| source.is_named_file());
+        let name = Name(staged.path());
+        let warning =
+            failure.map(|error| Warning(format!("cannot give {name} its mode and times: {error}")));
+        Ok((staged.seal(self.syncs(source))?, warning))
+    }
+
+    /// All that comes after the rename. `synced` holds the folders that were synced since then.
+    pub fn conclude(
+        &self,
+        coded: Coded,
+        output: &Placed,
+        synced: &mut Vec<Identity>,
+    ) -> Result<()> {
+        if self.syncs(&coded.source) {
+            output.sync_name(synced)?;
+        }
+        let mut verb = "created";
+        if self.removes(&coded.source) {
+            coded.source.remove()?;
+            verb = "replaced with";
+        }
+        self.tell(
+            coded.totals,
+            format_args!(", {verb} {}", Name(&output.path)),
+        );
+        Ok(())
+    }
+
+    /// The line for `-v`.
+    pub fn tell(&self, totals: Option<Totals>, result: impl std::fmt::Display) {
+        if let (Some(totals), true) = (totals, self.flags.verbose) {
+            self.console.say(format_args!(
+                "{}: {} bytes in {}, {} saved{result}{}",
+                Name(&self.operand.path),
+                totals.original,
+                totals.compressed,
+                saving(totals),
+                if self.command == Command::Test {
+                    ", intact"
+                } else {
+                    ""
+                },
+            ));
+        }
+    }
+
+    /// Reports something under the file's name.
+    pub fn complain(&self, error: anyhow::Error) {
+        self.console.settle::<()>(&self.operand.path, Err(error));
+    }
+}

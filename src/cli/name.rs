@@ -1,0 +1,27 @@
+//! How a file's name is shown.
+
+use std::fmt::{self, Display, Write as _};
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+/// A path as messages show it: on one line, and with nothing that a terminal would obey.
+pub struct Name<'a>(pub &'a Path);
+
+impl Display for Name<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.0.as_os_str() == "-" {
+            return formatter.write_str("stdin");
+        }
+        for chunk in self.0.as_os_str().as_bytes().utf8_chunks() {
+            for character in chunk.valid().chars() {
+                if character.is_control() {
+                    character.escape_default().fmt(formatter)?;
+                } else {
+                    formatter.write_char(character)?;
+                }
+            }
+            chunk.invalid().escape_ascii().fmt(formatter)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,73 @@
+//! Which signal does what.
+
+use std::ffi::{c_int, c_void};
+
+use super::actions::{self, Action};
+use super::{leftovers, wind_down};
+use crate::cli::gauge::GAUGE;
+
+/// Those that end a process by default, and do not tell of a fault in it.
+fn fatal() -> impl Iterator<Item = c_int> {
+    let everywhere = [
+        libc::SIGHUP,
+        libc::SIGINT,
+        libc::SIGQUIT,
+        libc::SIGTERM,
+        libc::SIGXCPU,
+        libc::SIGUSR2,
+        libc::SIGALRM,
+        libc::SIGVTALRM,
+        libc::SIGPROF,
+    ];
+    #[cfg(target_os = "linux")]
+    let here = (libc::SIGRTMIN()..=libc::SIGRTMAX()).chain([libc::SIGIO, libc::SIGPWR]);
+    #[cfg(not(target_os = "linux"))]
+    let here = [];
+    everywhere.into_iter().chain(here)
+}
+
+const ASKING_FOR_PROGRESS: &[c_int] = &[
+    libc::SIGUSR1,
+    #[cfg(target_vendor = "apple")]
+    libc::SIGINFO,
+];
+
+pub(super) fn install() {
+    for signal in fatal().filter(|&signal| actions::is_default(signal)) {
+        actions::set(signal, Action::Call(on_fatal));
+    }
+    for &signal in ASKING_FOR_PROGRESS {
+        actions::set(signal, Action::Call(on_request_for_progress));
+    }
+    actions::set(libc::SIGABRT, Action::Call(on_final));
+    // Rust's runtime ignores SIGPIPE, but a filter should end as soon as its reader leaves.
+    actions::set(libc::SIGPIPE, Action::Call(on_final));
+    // Past the file size limit, a write should fail like any other.
+    actions::set(libc::SIGXFSZ, Action::Ignore);
+}
+
+/// From now on, a write to a pipe with no reader fails like any other.
+pub fn survive_broken_pipes() {
+    actions::set(libc::SIGPIPE, Action::Ignore);
+}
+
+extern "C" fn on_fatal(signal: c_int, info: *mut libc::siginfo_t, _: *mut c_void) {
+    // SAFETY: the kernel passes a valid `info`, in which any value is a valid number.
+    let sender = unsafe { (*info).si_pid() };
+    if !wind_down::absorbs(signal, sender) {
+        leftovers::die_soon(signal);
+    }
+}
+
+/// For signals that a thread brings on itself, and that it must not go on from.
+extern "C" fn on_final(signal: c_int, _: *mut libc::siginfo_t, _: *mut c_void) {
+    leftovers::die(signal);
+}
+
+extern "C" fn on_request_for_progress(_: c_int, _: *mut libc::siginfo_t, _: *mut c_void) {
+    let mut line = [0; 256];
+    let len = GAUGE.describe(&mut line);
+    // SAFETY: standard error is open for as long as the program runs.
+    let stderr = unsafe { std::os::fd::BorrowedFd::borrow_raw(libc::STDERR_FILENO) };
+    let _ = rustix::io::write(stderr, &line[..len]);
+}

@@ -1,0 +1,125 @@
+//! Pipes that stay open: stopping, flushing and following.
+
+use gz_like::{Error, Pipeline};
+use rustix::process::Signal;
+
+use crate::common::assert_same;
+use crate::common::data::{log_lines, noise};
+use crate::sandbox::{Running, Sandbox, WITH_DEFAULTS, text, wait_until};
+
+/// More than a pipe holds, so that feeding it proves the program to be reading.
+const PLENTY: usize = 300_000;
+
+/// What an archive with no end record holds.
+#[track_caller]
+fn unfinished(archive: &[u8]) -> Vec<u8> {
+    let mut original = Vec::new();
+    let outcome = Pipeline::new().decompress(archive, &mut original);
+    assert!(matches!(outcome, Err(Error::Truncated)), "{outcome:?}");
+    original
+}
+
+#[test]
+fn a_stopped_pipe_keeps_its_data_and_does_not_pass_for_whole() {
+    let original = log_lines(1, PLENTY);
+    for (signal, flags) in [
+        (Signal::INT, "> o"),
+        (Signal::TERM, "-T1 -9 > o"),
+        (Signal::HUP, "-T4 --block-size 64K > o"),
+        (Signal::TERM, "--rsyncable --block-size 64K > o"),
+        (Signal::TERM, "--flush-timeout 1000000 -o o"),
+    ] {
+        let sandbox = Sandbox::new();
+        let mut running = sandbox.start(&format!("{WITH_DEFAULTS} gz-like {flags}"));
+        running.feed(&original);
+        running.signal(signal);
+        running.wait().dies_silently(signal);
+        assert_same(&unfinished(&sandbox.read("o")), &original, flags);
+    }
+}
+
+#[test]
+fn the_two_signals_of_timeout_are_one_request() {
+    let (sandbox, original) = (Sandbox::new(), log_lines(2, PLENTY));
+    let mut running = sandbox.start(&format!("{WITH_DEFAULTS} timeout 1000 gz-like -9 > o"));
+    running.feed(&original);
+    // That is how its own timer tells it.
+    running.signal(Signal::ALARM);
+    running.wait().says(124, &[]);
+    assert_same(&unfinished(&sandbox.read("o")), &original, "stopped");
+}
+
+/// Has been told to stop, and has more to write than its output takes.
+fn blocked(sandbox: &Sandbox) -> Running {
+    let script = format!("mkfifo out; exec 3<> out; {WITH_DEFAULTS} gz-like > out");
+    let mut running = sandbox.start(&script);
+    running.feed(&noise(1, PLENTY));
+    running.signal(Signal::TERM);
+    running
+}
+
+#[test]
+fn a_blocked_output_does_not_keep_a_stopped_run_alive() {
+    blocked(&Sandbox::new()).wait().dies_silently(Signal::TERM);
+}
+
+#[test]
+fn a_second_signal_ends_it_at_once() {
+    let sandbox = Sandbox::new();
+    let mut running = blocked(&sandbox);
+    // Once it writes, it has seen the first. The blocked output would end it with that one.
+    sandbox.shell("head -c 1 out").succeeds();
+    wait_until(|| {
+        running.signal(Signal::INT);
+        running.0.try_wait().unwrap().is_some()
+    });
+    running.wait().dies_silently(Signal::INT);
+}
+
+#[test]
+fn with_a_flush_timeout_the_file_grows_and_can_be_followed() {
+    for threads in [1, 3] {
+        let sandbox = Sandbox::new();
+        let mut writing =
+            sandbox.start(&format!("exec gz-like -T{threads} --flush-timeout 20 -o o"));
+        wait_until(|| sandbox.path("o").exists());
+        let follow = format!(
+            "tail -c +1 -s 0.1 -f --pid {} o | gz-like -d",
+            writing.0.id()
+        );
+        let mut following = sandbox.start(&follow);
+        for piece in [&b"x"[..], &text(), b"a line\n"] {
+            writing.feed(piece);
+            assert_eq!(following.receive(piece.len()), piece);
+        }
+        writing.close_input_and_wait().succeeds();
+        following.wait().succeeds();
+        assert_eq!(sandbox.names(), ["o"]);
+    }
+}
+
+#[test]
+fn a_steady_trickle_does_not_put_the_flush_off() {
+    let sandbox = Sandbox::new();
+    let mut running = sandbox.start("exec gz-like --flush-timeout 300 > o");
+    wait_until(|| {
+        running.feed(b"x");
+        sandbox
+            .path("o")
+            .metadata()
+            .is_ok_and(|file| file.len() > 0)
+    });
+    running.close_input_and_wait().succeeds();
+}
+
+#[test]
+fn a_flush_timeout_changes_nothing_for_a_file_or_at_zero_and_overwrites_nothing() {
+    let sandbox = Sandbox::with(&["f"]);
+    let script = "gz-like --flush-timeout 1 -k f; gz-like -c f | cmp - f.gzl
+        (head -c 9 f; sleep 0.1; tail -c +10 f) | gz-like --flush-timeout 0 | cmp - f.gzl";
+    sandbox.shell(script).succeeds();
+    sandbox
+        .run("--flush-timeout 1 -o f.gzl")
+        .fails("already exists");
+    sandbox.assert_holds(&["f", "f.gzl"]);
+}

@@ -1,0 +1,125 @@
+//! CPU tiers and real memory.
+
+use crate::common::assert_same;
+use crate::common::data::{CYRILLIC, little_endian, log_lines, noise, prose, sentences};
+use crate::sandbox::Sandbox;
+
+/// A tier that this CPU lacks falls back to the widest.
+const TIERS: [&str; 5] = ["sse2", "sse4.2", "avx2", "avx512", "neon"];
+
+#[test]
+fn every_tier_writes_and_reads_the_same_archive_at_every_level() {
+    const BLOCK: usize = 96 << 10;
+    let russian = sentences(2, BLOCK, CYRILLIC);
+    let wide = little_endian(sentences(3, BLOCK, CYRILLIC).encode_utf16().take(BLOCK / 2));
+    let skewed = noise(4, BLOCK)
+        .iter()
+        .map(|byte| byte & byte >> 3)
+        .collect();
+    let blocks = [
+        prose(1, BLOCK),
+        russian.as_bytes()[..BLOCK].to_vec(),
+        wide,
+        skewed,
+        log_lines(5, 50_001),
+    ];
+    let (sandbox, original) = (Sandbox::new(), blocks.concat());
+    sandbox.write("f", &original);
+    let levels = (1..=9).map(|level| format!("-{level}"));
+    for flags in levels.chain(["--method plain".into(), "--group-sizes any".into()]) {
+        let compress = format!("gz-like {flags} --block-size {BLOCK} -c f");
+        let expected = sandbox.shell(&format!("{compress} | tee f.gzl")).succeeds();
+        for tier in TIERS {
+            let on_tier = |script| {
+                sandbox
+                    .shell(&format!("GZ_LIKE_SIMD={tier} {script}"))
+                    .succeeds()
+            };
+            let context = format!("{flags} on {tier}");
+            assert_same(&on_tier(&compress[..]), &expected, &context);
+            assert_same(&on_tier("gz-like -dc f.gzl"), &original, &context);
+        }
+    }
+}
+
+/// Like base64 of noise: it has no words, and is not worth storing as it is.
+fn six_bit_noise(len: usize) -> Vec<u8> {
+    let digits = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+    noise(1, len)
+        .iter()
+        .map(|&byte| digits[usize::from(byte % 64)])
+        .collect()
+}
+
+/// The most memory that it held while it turned `input` into `output_len` bytes, over what it holds
+/// once it has started.
+#[cfg(target_os = "linux")]
+fn peak_memory(sandbox: &Sandbox, flags: &str, input: &[u8], output_len: usize) -> u64 {
+    let peak = |flags: &str, input: &[u8], output_len| {
+        sandbox.write("out", "");
+        let mut running = sandbox.start(&format!("exec gz-like {flags} >> out"));
+        running.feed(input);
+        crate::sandbox::wait_until(|| sandbox.metadata("out").len() >= output_len as u64);
+        running.status("VmHWM") << 10
+    };
+    peak(flags, input, output_len) - peak("-d", &crate::common::archive_of(b"x"), 1)
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn real_memory_stays_within_the_listed_figure_and_the_limit() {
+    const BLOCK: usize = 4 << 20;
+    let sandbox = Sandbox::new();
+    let original = [prose(1, BLOCK), six_bit_noise(BLOCK), log_lines(1, BLOCK)].concat();
+    sandbox.write("f", &original);
+    for level in [1, 6, 7, 9] {
+        let flags = format!("-{level} --block-size {BLOCK}");
+        let refusal = sandbox.run(&format!("{flags} --memory 1K -c f")).stderr();
+        let mebibytes = refusal
+            .split_whitespace()
+            .find_map(|word| word.parse::<u64>().ok());
+        let limit = mebibytes.unwrap() << 20;
+        let archive = sandbox
+            .shell(&format!("gz-like {flags} -c f | tee f.gzl"))
+            .succeeds();
+        let blocks_end = crate::common::layout::Layout::of(&archive).end;
+        let peak = peak_memory(
+            &sandbox,
+            &format!("{flags} -T8 --memory {limit}"),
+            &original,
+            blocks_end,
+        );
+        assert!(
+            (BLOCK as u64..=limit).contains(&peak),
+            "-{level}: {peak} of {limit}"
+        );
+
+        let listing: serde_json::Value =
+            serde_json::from_slice(&sandbox.run("-l --json f.gzl").succeeds()).unwrap();
+        let listed = listing[0]["memory"].as_u64().unwrap();
+        for flags in ["-d -T1".to_owned(), format!("-d -T8 --memory {listed}")] {
+            let peak = peak_memory(&sandbox, &flags, &archive, original.len());
+            assert!(
+                (BLOCK as u64..=listed).contains(&peak),
+                "-{level} {flags}: {peak} of {listed}"
+            );
+        }
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_progress_bar_fits_any_address_space_that_the_work_fits() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", six_bit_noise(16 << 20));
+    for limit in [150_000, 170_000, 190_000] {
+        // The input waits until the bar's thread has been at work.
+        let script = format!("ulimit -v {limit}; (sleep 0.5; cat f) | gz-like --progress > f.gzl");
+        let finished = sandbox.shell(&script);
+        assert!(
+            finished.0.status.success(),
+            "{limit}: {}",
+            finished.stderr()
+        );
+    }
+}
