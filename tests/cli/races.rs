@@ -94,7 +94,15 @@ fn tamper_midway(
     for _attempt in 0..50 {
         let sandbox = Sandbox::new();
         sandbox.write("f", &original);
-        let running = sandbox.start(&format!("exec gz-like -T1 --block-size 4K {flags} f"));
+        let operand = if flags == "--recompress" {
+            sandbox.shell("gzip -1 f").succeeds();
+            "f.gz"
+        } else {
+            "f"
+        };
+        let running = sandbox.start(&format!(
+            "exec gz-like -T1 --block-size 4K {flags} {operand}"
+        ));
         let partial = || {
             let path = sandbox.path(sandbox.temporary_file()?);
             let file = File::options().read(true).write(true).open(path).ok()?;
@@ -125,6 +133,13 @@ fn a_spoilt_block_fails_verification_and_the_source_is_kept() {
     finished.fails("f: verification failed, so the source is kept: damaged at byte");
     assert_eq!(sandbox.names(), ["f"]);
     assert!(sandbox.read("f") == log_lines(1, 3_000_000));
+}
+
+#[test]
+fn a_gzip_file_is_kept_if_its_new_archive_fails_verification() {
+    let (sandbox, finished) = tamper_midway("--recompress", spoil);
+    finished.fails("f.gz: verification failed, so the source is kept");
+    assert_eq!(sandbox.names(), ["f.gz"]);
 }
 
 #[test]

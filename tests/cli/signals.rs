@@ -8,7 +8,7 @@ use crate::common::archive_of;
 use crate::sandbox::{Running, Sandbox, WITH_DEFAULTS, text, wait_until};
 
 /// Has written some blocks of f.gzl under a temporary name.
-fn at_work(sandbox: &Sandbox, prefix: &str) -> Running {
+pub fn at_work(sandbox: &Sandbox, prefix: &str) -> Running {
     let mut running = sandbox.start(&format!("{prefix} gz-like --block-size 4K -o f.gzl"));
     running.feed(&text());
     wait_until(|| {
@@ -80,22 +80,4 @@ fn sigusr1_prints_progress_and_the_work_goes_on() {
     });
     running.close_input_and_wait().succeeds();
     sandbox.assert_holds(&["f.gzl"]);
-}
-
-#[test]
-#[ignore = "needs unshare, and leave to make namespaces"]
-fn as_process_one_under_container_tools_it_still_ends() {
-    let sandbox = Sandbox::new();
-    let running = at_work(
-        &sandbox,
-        &format!("{WITH_DEFAULTS} unshare -Urpf --kill-child"),
-    );
-    let parent = running.0.id();
-    sandbox
-        .shell(&format!(
-            "kill -TERM $(< /proc/{parent}/task/{parent}/children)"
-        ))
-        .succeeds();
-    running.wait().says(128 + 15, &[]);
-    sandbox.assert_holds(&[]);
 }

@@ -16,6 +16,6 @@ pub use names::{Role, has_archive_suffix, output_name};
 pub use operands::{Operand, is_there, listed_in, operands, read_whole};
 pub use place::Identity;
 pub use source::{Purpose, Source};
-pub use staged::{Placed, Sealed, Staged};
+pub use staged::{Placed, Sealed, Staged, close};
 pub use target::Target;
 pub use verify::verify;

@@ -127,7 +127,11 @@ impl Place {
 
     /// Such as /dev/stdout, or any chain of links to it. It leads to a regular file when redirected,
     /// but is a stream to us: its name must be neither replaced nor removed.
-    pub fn names_a_descriptor(&self) -> bool {
+    pub fn names_a_descriptor(&self, entry: Facts) -> bool {
+        // Only Linux shows descriptors as links.
+        if cfg!(target_os = "linux") && entry.kind != FileType::Symlink {
+            return false;
+        }
         let is_one = |place: &Self| {
             let is_number = place.name().as_bytes().iter().all(u8::is_ascii_digit);
             is_number && place.folder.holds_descriptors()

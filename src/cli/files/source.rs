@@ -77,7 +77,7 @@ impl Source {
         let place = Place::of(&operand.path)?;
         let entry = place.entry()?;
         let is_link = entry.kind == FileType::Symlink;
-        let is_descriptor = is_link && place.names_a_descriptor();
+        let is_descriptor = place.names_a_descriptor(entry);
         let is_careful = purpose.removes && !purpose.force && !is_descriptor;
         if is_link && (is_careful || !operand.is_named) {
             skip!("is a symbolic link, skipped; use -k, -c or -f");

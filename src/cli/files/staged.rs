@@ -79,22 +79,26 @@ impl Staged {
         }
     }
 
-    /// Closes it. If `durably`, its content is on the disk when this returns.
+    /// See [`close`].
     pub fn seal(self, durably: bool) -> Result<Sealed, Error> {
-        if durably {
-            folder::sync(self.file()).map_err(Error::Write)?;
-        }
-        system::close(self.content.file).map_err(Error::Write)?;
+        close(self.content.file, durably)?;
         Ok(self.name)
     }
 
     /// Gives it its final name while it is still open.
-    pub(super) fn publish(self, source: &Source) -> Result<File> {
+    pub(super) fn publish(self, source: &Source) -> Result<(File, Placed)> {
         // Where there are no modes, it merely stays private.
         let _ = self.take_attributes(source);
-        self.name.rename()?;
-        Ok(self.content.file)
+        Ok((self.content.file, self.name.rename()?))
     }
+}
+
+/// If `durably`, the file's content is on the disk when this returns.
+pub fn close(file: File, durably: bool) -> Result<(), Error> {
+    if durably {
+        folder::sync(&file).map_err(Error::Write)?;
+    }
+    system::close(file).map_err(Error::Write)
 }
 
 impl Sealed {

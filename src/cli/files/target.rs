@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 use rustix::fs::{FileType, OFlags};
 
 use super::place::{Facts, Place};
-use super::{Source, Staged};
+use super::{Placed, Source, Staged};
 use crate::cli::args::Flags;
 use crate::cli::console::{Console, skip};
 use crate::cli::name::Name;
@@ -20,6 +20,8 @@ pub enum Target {
     /// Never replaced, never given attributes, and never a reason to remove the source.
     Stream(Outflow),
     File(Staged),
+    /// A file that has its final name while it is still being written.
+    Growing(Outflow, Placed),
 }
 
 impl Target {
@@ -48,7 +50,7 @@ impl Target {
         };
         let confirm = || confirm_overwrite(path, flags, console);
         if let Some(entry) = entry {
-            let is_descriptor = entry.kind == FileType::Symlink && place.names_a_descriptor();
+            let is_descriptor = place.names_a_descriptor(entry);
             // A dangling link has nothing behind it, and is replaced like a file.
             let existing = place.target().ok();
             if let Some(existing) = existing {
@@ -80,10 +82,11 @@ impl Target {
 
     /// Gives a file its final name now, for others to read while it grows.
     pub fn published(self, source: &Source) -> Result<Self> {
-        match self {
-            Self::File(staged) => Ok(Self::Stream(Outflow(staged.publish(source)?))),
-            other => Ok(other),
-        }
+        let Self::File(staged) = self else {
+            return Ok(self);
+        };
+        let (file, name) = staged.publish(source)?;
+        Ok(Self::Growing(Outflow(file), name))
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -93,7 +96,7 @@ impl Target {
     pub fn writer(&mut self) -> &mut (dyn Write + Send) {
         match self {
             Self::Nowhere(sink) => sink,
-            Self::Stream(stream) => stream,
+            Self::Stream(stream) | Self::Growing(stream, _) => stream,
             Self::File(staged) => &mut staged.content,
         }
     }

@@ -5,7 +5,7 @@
 //! unusual, or that fails, ends the batch unreported and is done again on its own. So the files and
 //! the messages are those of a run that takes one file after the other.
 
-use std::io::{self, Write};
+use std::io::{self, Seek, Write};
 use std::os::fd::AsFd;
 
 use gz_like::{Error, Pipeline};
@@ -20,7 +20,9 @@ use crate::cli::system::MOST_LEFTOVERS;
 /// The largest original that counts as small. Text makes an archive of about a quarter of that.
 const SMALL_ORIGINAL: u64 = 4 << 20;
 const SMALL_ARCHIVE: u64 = 1 << 20;
-/// An archive that holds more is worth all threads, and a bar.
+/// From here on, an input of several blocks keeps all threads busy on its own.
+const WORTH_ALL_THREADS: u64 = 1 << 20;
+/// An archive that holds more is worth a bar.
 const MOST_OUTPUT: u64 = 32 << 20;
 /// For standard output, where a result waits in memory for its turn.
 const SMALL_FOR_MEMORY: u64 = 256 << 10;
@@ -105,7 +107,11 @@ impl Batch {
             plain_up_to: Some(small),
             ..job.purpose()
         };
-        let source = Source::open(job.operand, purpose).ok()?;
+        let mut source = Source::open(job.operand, purpose).ok()?;
+        let (len, has_several_blocks) = extent(job, &mut source)?;
+        if len > most_output || (has_several_blocks && len > WORTH_ALL_THREADS) {
+            return None;
+        }
         let mut target = job.open_target(&source, None).ok()?;
         call_for_help();
         let means = Means {
@@ -179,6 +185,29 @@ impl<'a> Waiting<'a> {
         }
         self.bytes = 0;
     }
+}
+
+/// The length of the original, and whether that is several blocks. A gzip file does not tell, and
+/// passes for as long as it is itself.
+fn extent(job: &Job, source: &mut Source) -> Option<(u64, bool)> {
+    let size = source.size()?;
+    if !job.is_decoding() {
+        return Some((
+            size,
+            job.flags
+                .tuning
+                .block_size
+                .is_some_and(|block| size > block),
+        ));
+    }
+    let listing = gz_like::list(&mut *source);
+    source.rewind().ok()?;
+    Some(listing.map_or((size, false), |listing| {
+        (
+            listing.totals.original,
+            listing.blocks.values().sum::<u64>() > 1,
+        )
+    }))
 }
 
 fn deliver(job: &Job, coded: &Coded, bytes: &[u8]) -> anyhow::Result<()> {

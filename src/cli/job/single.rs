@@ -19,6 +19,7 @@ use crate::cli::gzip::Gunzip;
 use crate::cli::invocation::Command;
 use crate::cli::name::Name;
 use crate::cli::reports::saving;
+use crate::cli::streams::Outflow;
 use crate::cli::system::WindDown;
 
 pub struct Job<'a> {
@@ -89,19 +90,28 @@ impl Job<'_> {
             gauge: &GAUGE,
         };
         GAUGE.begin_file(&self.operand.path, source.size());
-        let wind_down = (is_live && matches!(target, Target::Stream(_))).then(WindDown::arm);
+        let wind_down = (is_live && !matches!(target, Target::File(_))).then(WindDown::arm);
         let coded = self.code(source, target.writer(), means);
         drop(wind_down);
         let coded = coded?;
-        let Target::File(staged) = target else {
-            self.tell(coded.totals, "");
-            return Ok(());
+        let output = match target {
+            Target::Nowhere(_) | Target::Stream(_) => {
+                self.tell(coded.totals, "");
+                return Ok(());
+            }
+            Target::Growing(Outflow(file), output) => {
+                files::close(file, self.syncs(&coded.source))?;
+                output
+            }
+            Target::File(staged) => {
+                let (sealed, warning) = self.seal(staged, &coded, means)?;
+                if let Some(warning) = warning {
+                    self.complain(warning.into());
+                }
+                sealed.rename()?
+            }
         };
-        let (sealed, warning) = self.seal(staged, &coded, means)?;
-        if let Some(warning) = warning {
-            self.complain(warning.into());
-        }
-        self.conclude(coded, &sealed.rename()?, &mut Vec::new())
+        self.conclude(coded, &output, &mut Vec::new())
     }
 
     /// With no `console`, an output that would take a question is an error.
@@ -256,7 +266,7 @@ impl Job<'_> {
     }
 
     /// Reports something under the file's name.
-    pub fn complain(&self, error: anyhow::Error) {
+    fn complain(&self, error: anyhow::Error) {
         self.console.settle::<()>(&self.operand.path, Err(error));
     }
 }

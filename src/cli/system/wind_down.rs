@@ -19,7 +19,7 @@ const LONGEST_WRITE: usize = 32 << 10;
 /// A closing terminal and its shell each send a signal, as does systemd when told to send SIGHUP.
 const ECHO_MILLISECONDS: u64 = 100;
 /// `timeout` signals its child and then the group that it leads, and may be held up in between.
-const LEADER_ECHO_MILLISECONDS: u64 = 2000;
+const LEADER_ECHO_MILLISECONDS: u64 = 500;
 
 static IS_ARMED: AtomicBool = AtomicBool::new(false);
 /// Set before arming, so that a handler finds it ready.
@@ -92,7 +92,7 @@ pub(super) fn absorbs(signal: c_int, sender: libc::pid_t) -> bool {
     }
     // SAFETY: this only asks for a number.
     let is_from_leader = sender != 0 && sender == unsafe { libc::getpgrp() };
-    let echo = if is_from_leader {
+    let echo = if is_from_leader && signal == REQUEST.load(SeqCst) {
         LEADER_ECHO_MILLISECONDS
     } else {
         ECHO_MILLISECONDS

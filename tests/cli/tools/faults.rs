@@ -172,3 +172,17 @@ fn no_source_goes_if_the_shared_sync_fails() {
     finished.says(1, &["a: cannot sync", "b: cannot sync", "c: cannot sync"]);
     sandbox.assert_holds(&["a", "a.gzl", "b", "b.gzl", "c", "c.gzl"]);
 }
+
+#[test]
+#[ignore = "needs strace"]
+fn a_growing_file_is_synced_on_request() {
+    let sandbox = Sandbox::with(&["f"]);
+    let command = format!(
+        "cat f | {} --flush-timeout 9 -f -o o",
+        failing(&["fsync:error=EIO"])
+    );
+    sandbox.shell(&command).succeeds();
+    sandbox
+        .shell(&format!("{command} --synchronous"))
+        .fails("cannot write: Input/output");
+}

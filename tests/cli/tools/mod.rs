@@ -1,6 +1,7 @@
 //! Together with other programs. `.ci/run` installs those that not every machine has, and runs the
 //! tests that are ignored for want of them.
 
+mod containers;
 mod faults;
 mod recipes;
 mod shells;
