@@ -17,9 +17,12 @@ const OWNER_ALONE: u32 = 0o700;
 pub fn copy(source: &Source, output: &File) -> io::Result<()> {
     let original = &source.metadata;
     let timed = copy_times(original, output);
-    let opened = copy_access(&source.file, original, output, EVERYONE);
+    let own = output.metadata().ok();
+    let opened = copy_access(&source.file, original, output, own.as_ref(), EVERYONE);
     // Only root can give a file away. It comes last, since the other steps are the owner's to take.
-    let _ = fchown(output, Some(original.uid()), None);
+    if own.is_none_or(|own| own.uid() != original.uid()) {
+        let _ = fchown(output, Some(original.uid()), None);
+    }
     timed.and(opened)
 }
 
@@ -37,7 +40,13 @@ pub fn set_for_stream(output: &File, place: &Place) -> io::Result<()> {
         _ => None,
     };
     match old {
-        Some(old) => copy_access(&old, &old.metadata()?, output, usual),
+        Some(old) => copy_access(
+            &old,
+            &old.metadata()?,
+            output,
+            output.metadata().ok().as_ref(),
+            usual,
+        ),
         None => set_mode(output, usual & OWNER_ALONE),
     }
 }
@@ -49,13 +58,17 @@ fn copy_times(original: &Metadata, output: &File) -> io::Result<()> {
     output.set_times(times)
 }
 
-/// Copies group, access list and the bits of the mode that are `allowed`.
-fn copy_access(model: &File, metadata: &Metadata, output: &File, allowed: u32) -> io::Result<()> {
-    // Where owners cannot be changed at all, the group may still be the right one.
-    let has_group = fchown(output, None, Some(metadata.gid())).is_ok()
-        || output
-            .metadata()
-            .is_ok_and(|own| own.gid() == metadata.gid());
+/// Copies group, access list and the bits of the mode that are `allowed`. `own` is what is known of
+/// the output.
+fn copy_access(
+    model: &File,
+    metadata: &Metadata,
+    output: &File,
+    own: Option<&Metadata>,
+    allowed: u32,
+) -> io::Result<()> {
+    let has_group = own.is_some_and(|own| own.gid() == metadata.gid())
+        || fchown(output, None, Some(metadata.gid())).is_ok();
     let mode = metadata.mode() & allowed;
     let mode = if !copy_access_list(model, output, has_group) {
         mode & OWNER_ALONE

@@ -79,7 +79,7 @@ impl Job<'_> {
     pub fn run(&self) -> Result<()> {
         let mut source = Source::open(self.operand, self.purpose())?;
         let mut target = self.open_target(&source, Some(self.console))?;
-        let is_live = self.command == Command::Compress && source.size().is_none();
+        let is_live = !self.is_decoding() && source.size().is_none();
         let delay = self.flags.flush_delay().filter(|_| is_live);
         if delay.is_some() {
             source.flush_after(delay);
