@@ -9,7 +9,7 @@ use super::resources::memory_to_decode;
 use super::scheduler::Stop;
 use super::{Error, Totals};
 use crate::coder::{Delta, GroupSizes};
-use crate::method::Method;
+use crate::method::{Layer, Method};
 
 /// A summary of one or more joined archives.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -21,6 +21,8 @@ pub struct Listing {
     pub archives: u64,
     /// How many blocks each method has coded.
     pub blocks: BTreeMap<Method, u64>,
+    /// How many of the blocks are taken apart as records.
+    pub record_blocks: u64,
     /// The different parameters of the archives, in order of appearance; never empty.
     pub parameters: Vec<Parameters>,
     /// The bytes of memory that one thread needs to decompress it.
@@ -49,6 +51,8 @@ pub struct ListedBlock {
     pub len: Totals,
     /// How it is coded.
     pub method: Method,
+    /// Whether it is taken apart as records.
+    pub is_records: bool,
     /// The bytes of memory that it takes to decompress.
     pub memory: u64,
 }
@@ -103,6 +107,8 @@ pub fn list_blocks(
             Item::Block(block) => {
                 let (method, memory) = (block.header.method, memory_to_decode(&block.header));
                 *listing.blocks.entry(method).or_default() += 1;
+                let is_records = block.header.layer == Layer::Records;
+                listing.record_blocks += u64::from(is_records);
                 listing.memory = listing.memory.max(memory);
                 reader.skip_payload(&block)?;
                 visit(ListedBlock {
@@ -115,6 +121,7 @@ pub fn list_blocks(
                         compressed: reader.offset() - block.offset,
                     },
                     method,
+                    is_records,
                     memory,
                 });
             }

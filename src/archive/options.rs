@@ -52,13 +52,14 @@ impl Options {
         Self::default()
     }
 
-    /// From 1, the fastest, to 9, the smallest. A level implies its method.
+    /// From 1, the fastest, to 9, the smallest. A level implies its method, though from 6 on a block
+    /// may get another one that suits it better.
     pub fn level(mut self, level: u8) -> Self {
         self.level = Some(level);
         self
     }
 
-    /// How blocks are coded. If a level is set too, it must be one of this method's.
+    /// How all blocks are coded. If a level is set too, it must be one of this method's.
     pub fn method(mut self, method: Method) -> Self {
         self.method = Some(method);
         self
@@ -143,6 +144,7 @@ impl Options {
         let settings = Settings {
             method,
             level,
+            may_switch: self.method.is_none(),
             alphabet: self.alphabet,
             coding,
         };

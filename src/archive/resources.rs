@@ -93,6 +93,16 @@ impl Budget {
         })
     }
 
+    /// The same for threads that come and go beside those with jobs of their own. Under a limit on
+    /// address space there are none, since an idle thread keeps its share of that.
+    pub fn share_within_a_job(&self, least: u64) -> (usize, u64) {
+        if self.thread_overhead > 0 {
+            (1, self.memory)
+        } else {
+            self.share(least)
+        }
+    }
+
     pub fn threads(&self) -> usize {
         static CORES: OnceLock<usize> = OnceLock::new();
         let cores = || std::thread::available_parallelism().map_or(1, NonZero::get);

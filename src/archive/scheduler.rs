@@ -5,11 +5,12 @@
 
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread::{self, Scope};
 
 use super::Error;
 use super::resources::Budget;
+use crate::crew::Crew;
 
 /// Set once a run has failed, so that an interrupted read is not tried again.
 #[derive(Clone, Default)]
@@ -59,6 +60,7 @@ pub fn run<S: Source, T: Send>(
             error: None,
         }),
         advanced: Condvar::new(),
+        crew: OnceLock::new(),
         budget,
         stop,
     };
@@ -75,6 +77,8 @@ struct Run<'a, S: Source, T> {
     deliver: Mutex<Deliver<'a, T>>,
     line: Mutex<Line<T>>,
     advanced: Condvar,
+    /// With the memory of the largest job that may use it.
+    crew: OnceLock<(Crew, u64)>,
     budget: Budget,
     stop: &'a Stop,
 }
@@ -104,16 +108,28 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 impl<S: Source, T: Send> Run<'_, S, T> {
     fn serve<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
         let _guard = StopOnPanic(self);
-        while let Some((number, job)) = self.next_job(scope) {
-            self.finish(number, job.and_then(self.work));
+        while let Some((number, memory, job)) = self.next_job(scope) {
+            self.finish(number, job.and_then(|job| self.work_on(job, memory)));
         }
+    }
+
+    /// A job may borrow each idle thread that would have had room for a job like it.
+    fn work_on(&self, job: S::Job, memory: u64) -> Result<T, Error> {
+        let (crew, room) = self.crew.get_or_init(|| {
+            let (threads, room) = self.budget.share_within_a_job(memory);
+            (Crew::new(threads), room)
+        });
+        if memory > *room {
+            return (self.work)(job);
+        }
+        crew.work(|| (self.work)(job))
     }
 
     /// A failure of the source takes its place in line like any job.
     fn next_job<'scope>(
         &'scope self,
         scope: &'scope Scope<'scope, '_>,
-    ) -> Option<(usize, Result<S::Job, Error>)> {
+    ) -> Option<(usize, u64, Result<S::Job, Error>)> {
         let mut slot = lock(&self.source);
         let source = slot.take().filter(|_| !self.stop.is_set())?;
         let announced = source.announce().transpose()?;
@@ -127,7 +143,7 @@ impl<S: Source, T: Send> Run<'_, S, T> {
             }
             *slot = Some(source);
         }
-        Some((number, job))
+        Some((number, memory, job))
     }
 
     /// Waits until a job of this size may start, and gives it its number.

@@ -24,6 +24,7 @@ pub const ALPHABETS: Names<Alphabet> = &[
     ("utf16le", Alphabet::Utf16Le),
     ("utf16be", Alphabet::Utf16Be),
     ("words", Alphabet::Words),
+    ("records", Alphabet::Records),
 ];
 
 pub const GROUP_SIZES: Names<GroupSizes> =

@@ -33,8 +33,15 @@ pub struct Encoded {
     pub payload: Vec<u8>,
     /// The original bytes that it stands for.
     pub len: usize,
+    pub anatomy: Anatomy,
+}
+
+/// What a report can say of a payload.
+pub struct Anatomy {
     /// For each column, with the bytes of the payload that it takes.
     pub notes: Vec<(Note, usize)>,
+    pub sequences: Vec<Sequence>,
+    pub coded_len: usize,
 }
 
 impl<'a> Reading<'a> {
@@ -172,7 +179,11 @@ impl<'a> Reading<'a> {
                 )
             });
         Some(Encoded {
-            notes: weighed.collect(),
+            anatomy: Anatomy {
+                notes: weighed.collect(),
+                sequences: layout.sequences,
+                coded_len: out.len(),
+            },
             payload: out,
             len,
         })

@@ -132,6 +132,8 @@ pub struct Settings {
     pub method: Method,
     /// One of the method's own levels.
     pub level: u8,
+    /// Whether a block may get a neighbouring method that suits it better.
+    pub may_switch: bool,
     pub alphabet: Alphabet,
     pub coding: Coding,
 }
@@ -146,6 +148,7 @@ impl Settings {
                 Method::Stream
             },
             level: 4,
+            may_switch: false,
             coding: Coding {
                 delta: Delta::DEFAULT,
                 group_sizes: GroupSizes::PowersOfTwo,
@@ -157,18 +160,22 @@ impl Settings {
 
     /// The next level's, if these are the default's.
     pub fn sorted(&self) -> Option<Self> {
-        (self.method == Method::Stream && self.level == DEFAULT_LEVEL).then_some(Self {
-            method: Method::Sort,
-            level: DEFAULT_LEVEL + 1,
-            ..*self
-        })
+        (self.may_switch && self.method == Method::Stream && self.level == DEFAULT_LEVEL).then_some(
+            Self {
+                method: Method::Sort,
+                level: DEFAULT_LEVEL + 1,
+                may_switch: false,
+                ..*self
+            },
+        )
     }
 
     /// The default level's, if these sort. Where there is no context to find, sorting only costs.
     pub fn unsorted(&self) -> Option<Self> {
-        matches!(self.method, Method::Sort | Method::Mix).then_some(Self {
+        (self.may_switch && matches!(self.method, Method::Sort | Method::Mix)).then_some(Self {
             method: Method::Stream,
             level: DEFAULT_LEVEL,
+            may_switch: false,
             ..*self
         })
     }

@@ -128,6 +128,7 @@ mod tests {
         let settings = Settings {
             method: Method::of_level(level),
             level,
+            may_switch: false,
             alphabet: Alphabet::Auto,
             coding: CODING,
         };

@@ -1,8 +1,9 @@
 //! What the encoder makes of some input, for reports.
 
-use super::records::Reading;
+use super::choice::choose;
+use super::records::{Anatomy, Reading};
 use super::split::split;
-use super::{Alphabet, Settings, choose};
+use super::{Alphabet, Settings};
 use crate::alphabet::detect;
 use crate::coder::letter::{count_letters, entropy};
 use crate::records::{ColumnKind, Note, Syntax};
@@ -11,8 +12,8 @@ use crate::records::{ColumnKind, Note, Syntax};
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Survey {
-    /// The alphabet chosen; never `Auto`. Where records are chosen, this and the next three fields
-    /// describe the input as it would be coded without them.
+    /// The alphabet chosen; never `Auto`. With records, each column has letters of its own, and the
+    /// next three fields take them all together.
     pub alphabet: Alphabet,
     /// The input's length in letters.
     pub letters: usize,
@@ -53,30 +54,56 @@ pub struct ColumnSurvey {
 /// Surveys `input`, of at most [`super::MAX_BLOCK_SIZE`] bytes, as one block.
 pub fn survey(input: &[u8], settings: &Settings) -> Survey {
     let content = detect::content(input);
-    let (meaning, letters) = split(input, content, settings);
-    let counts = count_letters(&letters, meaning.size());
-    let records = Reading::of(input, content, settings).and_then(|_| {
-        let (block, records) = choose(input, input.len(), content, settings);
-        let (reading, mut notes) = records?;
-        notes.sort_by_key(|&(_, len)| std::cmp::Reverse(len));
-        let column = |(note, len): (Note, usize)| ColumnSurvey {
-            name: name_of(&note, &reading),
-            example: String::from_utf8_lossy(note.example.of(&reading.bytes)).into_owned(),
-            kind: note.kind,
-            values: note.values,
-            share: len as f64 / block.payload.len() as f64,
-        };
-        Some(RecordsSurvey {
-            syntax: reading.syntax(),
-            columns: notes.into_iter().map(column).collect(),
-        })
-    });
-    Survey {
-        alphabet: meaning.alphabet(),
-        letters: letters.len(),
-        distinct_letters: counts.iter().filter(|&&count| count > 0).count(),
-        entropy: entropy(&counts),
-        records,
+    let chosen = Reading::of(input, content, settings)
+        .and_then(|_| choose(input, input.len(), content, settings).1);
+    let Some((reading, anatomy)) = chosen else {
+        let (meaning, letters) = split(input, content, settings);
+        return Survey::of(
+            meaning.alphabet(),
+            &[count_letters(&letters, meaning.size())],
+            None,
+        );
+    };
+    let Anatomy {
+        mut notes,
+        sequences,
+        coded_len,
+    } = anatomy;
+    notes.sort_by_key(|&(_, len)| std::cmp::Reverse(len));
+    let column = |(note, len): (Note, usize)| ColumnSurvey {
+        name: name_of(&note, &reading),
+        example: String::from_utf8_lossy(note.example.of(&reading.bytes)).into_owned(),
+        kind: note.kind,
+        values: note.values,
+        share: len as f64 / coded_len as f64,
+    };
+    let records = RecordsSurvey {
+        syntax: reading.syntax(),
+        columns: notes.into_iter().map(column).collect(),
+    };
+    let counts: Vec<_> = sequences
+        .iter()
+        .map(|sequence| count_letters(&sequence.letters, sequence.size))
+        .collect();
+    Survey::of(Alphabet::Records, &counts, Some(records))
+}
+
+impl Survey {
+    /// `counts` tell how often each letter of each alphabet occurs.
+    fn of(alphabet: Alphabet, counts: &[Vec<u32>], records: Option<RecordsSurvey>) -> Self {
+        let len = |counts: &Vec<u32>| counts.iter().sum::<u32>() as usize;
+        let letters = counts.iter().map(len).sum();
+        let share = |counts: &Vec<u32>| len(counts) as f64 / usize::max(letters, 1) as f64;
+        Self {
+            alphabet,
+            letters,
+            distinct_letters: counts.iter().flatten().filter(|&&count| count > 0).count(),
+            entropy: counts
+                .iter()
+                .map(|counts| share(counts) * entropy(counts))
+                .sum(),
+            records,
+        }
     }
 }
 

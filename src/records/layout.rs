@@ -9,6 +9,8 @@ pub const MOST_COLUMNS: usize = 4096;
 pub const MOST_TEXTS: usize = 16;
 pub const MOST_KEY_BITS: u8 = 18;
 
+/// The place of the links among the sequences. They keep nothing.
+const LINKS: usize = 1;
 /// In the links: no value follows the piece, or one of the first column not yet named.
 pub const NO_COLUMN: u16 = 0;
 pub const NEXT_COLUMN: u16 = 1;
@@ -79,7 +81,7 @@ impl Allowance {
 
     pub fn of_block(len: usize) -> Self {
         Self {
-            memory: 2 * len + (8 << 20),
+            memory: 2 * len + (16 * len + (64 << 10)).min(8 << 20),
             text: len + 4096,
         }
     }
@@ -270,9 +272,9 @@ impl Layout {
             layout.columns.push(column);
         }
         let mut sequences = Vec::new();
-        for least_size in layout.least_sizes() {
+        for (index, least_size) in layout.least_sizes().enumerate() {
             let count = any(input)?;
-            let kept = input.number(count.min(MOST_KEPT), "a sequence keeps too many values")?;
+            let kept = input.number(if index == LINKS { 0 } else { count.min(MOST_KEPT) }, "a sequence keeps too many values")?;
             allowance.take(count, 2)?;
             allowance.take(kept, 16)?;
             sequences.push((count, least_size + kept));

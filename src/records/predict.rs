@@ -1,5 +1,7 @@
 //! What a column expects of its next value.
 
+use super::span::Span;
+
 pub const TENS: [u64; 20] = {
     let mut tens = [1; 20];
     let mut power = 1;
@@ -87,6 +89,12 @@ impl Origin {
             }
         }
     }
+}
+
+/// Stirs a key's value into `hash`: only its end, so that a long one takes no longer.
+#[inline(always)]
+pub fn stir_key(hash: u64, value: Span, bytes: &[u8]) -> u64 {
+    Span::new(value.end() - value.len().min(256), value.end()).hash(bytes, hash)
 }
 
 /// For each hash of a key, what the column held when it last came.

@@ -49,7 +49,7 @@ fn every_short_tail_behind_a_full_block() {
     for (turn, (name, tail)) in short_inputs().enumerate() {
         let options = small_blocks()
             .method(METHODS[turn % 5])
-            .alphabet(ALPHABETS[turn / 5 % 5]);
+            .alphabet(ALPHABETS[turn / 5 % ALPHABETS.len()]);
         round_trip(name, &[&block[..], &tail].concat(), &options);
     }
 }
@@ -111,7 +111,7 @@ fn word_counts_around_the_largest_alphabet() {
         let letter = |place| b'a' + (number / 26u32.pow(place) % 26) as u8;
         [b' ', letter(0), letter(1), letter(2), letter(3)]
     };
-    // Twice over, since a word seen once does not enter the dictionary.
+    // Twice over, since a word seen once does not enter the word list.
     let words = |count| {
         (0..count)
             .chain(0..count)

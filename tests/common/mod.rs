@@ -4,6 +4,7 @@
 
 pub mod data;
 pub mod layout;
+pub mod records;
 #[path = "../../src/testing.rs"]
 pub mod testing;
 
@@ -18,12 +19,13 @@ pub const METHODS: [Method; 5] = [
     Method::Mix,
 ];
 
-pub const ALPHABETS: [Alphabet; 5] = [
+pub const ALPHABETS: [Alphabet; 6] = [
     Alphabet::Auto,
     Alphabet::Words,
     Alphabet::Bytes,
     Alphabet::Utf16Le,
     Alphabet::Utf16Be,
+    Alphabet::Records,
 ];
 
 pub fn method_number(method: Method) -> u8 {

@@ -8,7 +8,7 @@ use gz_like::coder::Delta;
 use gz_like::{Error, Options, Pipeline, Survey};
 use serde_json::{Value, json};
 
-use super::{groups_of_full_alphabet, print_json};
+use super::{columns, groups_of_full_alphabet, print_json};
 use crate::cli::args::Flags;
 use crate::cli::console::{Console, print};
 use crate::cli::files::{Operand, Purpose, Source};
@@ -73,11 +73,20 @@ fn analyze_file(operand: &Operand, flags: &Flags) -> Result<()> {
             "letters": survey.letters,
             "distinct_letters": survey.distinct_letters,
             "entropy": survey.entropy,
+            "syntax": survey.records.as_ref().map(|records| name_of(&[], records.syntax)),
+            "columns": survey.records.iter().flat_map(|records| &records.columns).map(columns::json).collect::<Value>(),
             "levels": levels.map(|trial| trial.map(Trial::json)).collect::<Result<Value>>()?,
             "deltas": deltas.map(|trial| trial.map(Trial::json)).collect::<Result<Value>>()?,
         }));
     }
     print(introduction(Name(&operand.path), sample.len(), &survey))?;
+    print(
+        survey
+            .records
+            .as_ref()
+            .map(columns::table)
+            .unwrap_or_default(),
+    )?;
     print(table("level", &levels.collect::<Result<Vec<_>>>()?))?;
     print(table("delta groups", &deltas.collect::<Result<Vec<_>>>()?))
 }

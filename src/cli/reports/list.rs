@@ -34,7 +34,7 @@ const BLOCK_HEADINGS: [&str; 8] = [
     "at byte",
     "of original",
 ];
-const WIDTHS: [usize; 8] = [10, 10, 6, 6, 7, 6, 12, 14];
+const WIDTHS: [usize; 8] = [10, 10, 6, 6, 14, 6, 10, 11];
 
 pub fn list(flags: &Flags, console: &Console) -> Result<()> {
     let operands = files::operands(flags, Role::Archive, console);
@@ -89,6 +89,15 @@ fn named_row(cells: impl IntoIterator<Item = String>) -> String {
         cells,
         WIDTHS.into_iter().take(HEADINGS.len() - 1).chain([0]),
     )
+}
+
+/// One word, so that scripts can still count the cells.
+fn with_records(methods: String, has_records: bool) -> String {
+    if has_records {
+        methods + "/records"
+    } else {
+        methods
+    }
 }
 
 fn mebibytes(bytes: u64) -> String {
@@ -151,7 +160,10 @@ impl<'a> Entry<'a> {
         let methods = methods.reduce(|names, name| format!("{names}+{name}"));
         let rest = [
             self.blocks().to_string(),
-            methods.unwrap_or_else(|| "-".to_owned()),
+            with_records(
+                methods.unwrap_or_else(|| "-".to_owned()),
+                self.listing.record_blocks > 0,
+            ),
             mebibytes(self.listing.memory),
             Name(self.path).to_string(),
         ];
@@ -177,7 +189,7 @@ impl<'a> Entry<'a> {
         for (index, block) in self.each_block.iter().enumerate() {
             let rest = [
                 (index + 1).to_string(),
-                name_of(METHODS, block.method),
+                with_records(name_of(METHODS, block.method), block.is_records),
                 mebibytes(block.memory),
                 block.start.compressed.to_string(),
                 block.start.original.to_string(),
@@ -201,6 +213,7 @@ impl<'a> Entry<'a> {
             "archives": self.listing.archives,
             "blocks": self.blocks(),
             "methods": methods,
+            "records": self.listing.record_blocks,
             "delta": parameters.map(|(parameters, _)| parameters.delta.bits()),
             "group_sizes": parameters.map(|(parameters, _)| name_of(GROUP_SIZES, parameters.group_sizes)),
             "groups": parameters.map(|(_, groups)| groups),

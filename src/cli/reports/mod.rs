@@ -1,6 +1,7 @@
 //! The commands that only print: as a table for people, or as JSON.
 
 mod analyze;
+mod columns;
 mod groups;
 mod list;
 

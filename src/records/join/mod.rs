@@ -8,7 +8,7 @@ use self::strings::Strings;
 use super::layout::{
     FIRST_NAMED_COLUMN, Key, Layout, NEXT_COLUMN, NO_COLUMN, Numbers, Sequence, Source,
 };
-use super::predict::{FURTHEST_BACK, Memory, Number, Trend};
+use super::predict::{FURTHEST_BACK, Memory, Number, Trend, stir_key};
 use super::shape::{
     FIRST_KEPT_DIFFERENCE, FIRST_KEPT_STRING, FIRST_SPELT, GUESSED, NEW, NEW_KEPT, NEXT_KEPT,
     PREVIOUS_KEPT, group_start, slot,
@@ -194,7 +194,7 @@ impl ColumnReader<'_> {
             None => (&mut unkeyed, self.last_shape),
             Some((key, memory)) => {
                 let stirred =
-                    |hash, column: u16| latest[usize::from(column)].value.hash(printer.out, hash);
+                    |hash, column: u16| stir_key(hash, latest[usize::from(column)].value, printer.out);
                 let hash = stirred(0, key.first);
                 let guess = memory.slot(
                     key.second.map_or(hash, |second| stirred(hash, second)),

@@ -5,7 +5,7 @@ use super::plans::{Guessing, Plan, Table};
 use super::turns::Turns;
 use crate::machine::simd::prefetch;
 use crate::records::layout::{Key, Numbers, Sequence};
-use crate::records::predict::{Memory, Number, Origin};
+use crate::records::predict::{Memory, Number, Origin, stir_key};
 
 pub struct Coded {
     pub key: Option<Key>,
@@ -144,7 +144,7 @@ fn key_hashes(table: Table, column: usize, key: Key) -> Vec<u64> {
                     .get(index + 12)
                     .map_or(0, |later| later.start().saturating_sub(16)),
             );
-            *hash = turns.value_before(value).hash(table.bytes, *hash);
+            *hash = stir_key(*hash, turns.value_before(value), table.bytes);
         }
     }
     hashes

@@ -13,12 +13,18 @@ struct Payload<'a> {
     length: usize,
 }
 
-/// The payload is as the methods see it, with 1 already taken from each byte.
-pub fn decode_payload(bytes: &[u8], method: u8, coding: Coding, length: usize) -> Verdict<Vec<u8>> {
-    reach(Branch::Method(method));
-    if method == 0 {
-        return Ok(bytes.to_vec());
+pub fn letters(input: &mut Input, method: u8, count: usize, size: usize, coding: Coding) -> Verdict<Vec<usize>> {
+    match method {
+        1 => plain::letters(input, count, size, coding),
+        2 | 7 => huffman::letters(input, count, size, coding),
+        3 | 6 => stream::letters(input, count, size, coding),
+        4 => sorted::letters(input, count, size, coding, sorted::Models::Sort),
+        _ => sorted::letters(input, count, size, coding, sorted::Models::Mix),
     }
+}
+
+/// A usual payload.
+pub fn decode_usual(bytes: &[u8], method: u8, coding: Coding, length: usize) -> Verdict<Vec<u8>> {
     reach_if(coding.any_sizes(), Branch::AnyGroupSizes);
     let mut payload = Payload {
         input: Input { rest: bytes },
@@ -52,7 +58,7 @@ impl Payload<'_> {
                 original.extend(bytes_of(letter, alphabet));
             }
         } else {
-            let entries = self.dictionary(alphabet)?;
+            let entries = self.word_list(alphabet)?;
             let count = self.input.number_in(1..=units)?;
             for letter in self.letters(count, entries.len())? {
                 original.extend(&entries[letter]);
@@ -63,14 +69,7 @@ impl Payload<'_> {
     }
 
     fn letters(&mut self, count: usize, size: usize) -> Verdict<Vec<usize>> {
-        let (input, coding) = (&mut self.input, self.coding);
-        match self.method {
-            1 => plain::letters(input, count, size, coding),
-            2 => huffman::letters(input, count, size, coding),
-            3 => stream::letters(input, count, size, coding),
-            4 => sorted::letters(input, count, size, coding, sorted::Models::Sort),
-            _ => sorted::letters(input, count, size, coding, sorted::Models::Mix),
-        }
+        letters(&mut self.input, self.method, count, size, self.coding)
     }
 
     fn characters(&mut self) -> Verdict<Vec<usize>> {
@@ -84,7 +83,7 @@ impl Payload<'_> {
         Ok(characters)
     }
 
-    fn dictionary(&mut self, alphabet: u8) -> Verdict<Vec<Vec<u8>>> {
+    fn word_list(&mut self, alphabet: u8) -> Verdict<Vec<Vec<u8>>> {
         let characters = self.characters()?;
         let count = self.input.number_in(1..=(3 * self.length).min(1 << 21))?;
         let symbols = self.letters(count, 33 + characters.len())?;

@@ -1,8 +1,8 @@
-//! Huffman values, and method 2.
+//! Huffman values, and methods 2 and 7.
 
 use std::collections::BTreeMap;
 
-use super::branches::{Branch, reach_if};
+use super::branches::{Branch, reach, reach_if};
 use super::groups::{Group, groups, integer_groups};
 use super::input::Input;
 use super::{Coding, Verdict, chunk_lengths, repeats, require};
@@ -62,7 +62,7 @@ pub fn letters(
     size: usize,
     coding: Coding,
 ) -> Verdict<Vec<usize>> {
-    let literals = |input: &mut Input, count| literals(input, count, size, coding);
+    let literals = |input: &mut Input, count| literals(input, count, size, coding, true);
     repeats::letters(input, count, literals, repeat_chunk)
 }
 
@@ -76,12 +76,19 @@ pub fn literals(
     count: usize,
     size: usize,
     coding: Coding,
+    has_rungs: bool,
 ) -> Verdict<Vec<usize>> {
+    const RUNGS: [usize; 10] = [1000, 640, 320, 160, 80, 40, 20, 10, 4, 1];
     let mut literals = Vec::new();
     for len in chunk_lengths(count, (128 * size).max(32_768)) {
         reach_if(!literals.is_empty(), Branch::SeveralLiteralChunks);
+        let mut delta = coding.delta;
+        if has_rungs && input.rest.first() == Some(&0) {
+            reach(Branch::Rung);
+            delta = 1000 * RUNGS.get(usize::from(input.bytes(2)?[1])).ok_or("an unknown rung")?;
+        }
         let used = input.number_in(0..=size)?;
-        let groups = groups(used, coding.delta, false);
+        let groups = groups(used, delta, false);
         let by_rank = letters_by_rank(input, size, &groups)?;
         for rank in values(input, len, &groups)? {
             literals.push(*by_rank.get(rank).ok_or("a rank that is not used")?);

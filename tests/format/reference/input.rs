@@ -50,9 +50,14 @@ impl<'a> Input<'a> {
         Ok(value)
     }
 
-    pub fn section(&mut self) -> Verdict<Section<'a>> {
+    /// The bytes of a section, for a reader that sees nothing behind them.
+    pub fn part(&mut self) -> Verdict<Self> {
         let len = self.number()?;
-        Ok(Section::new(self.bytes(len)?))
+        Ok(Self { rest: self.bytes(len)? })
+    }
+
+    pub fn section(&mut self) -> Verdict<Section<'a>> {
+        Ok(Section::new(self.part()?.rest))
     }
 }
 

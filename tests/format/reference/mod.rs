@@ -4,18 +4,23 @@
 mod alphabet;
 pub mod branches;
 mod container;
+mod filters;
 mod groups;
 mod huffman;
 mod input;
+mod lanes;
 mod ordered;
+mod payload;
 mod plain;
 mod positions;
 mod range;
+mod records;
 mod repeats;
 mod sorted;
 mod stream;
+mod tallied;
 
-pub use alphabet::decode_payload;
+pub use payload::decode_payload;
 pub use container::{Coding, crc, decode_file};
 pub use input::Input;
 

@@ -58,7 +58,7 @@ impl Ordered {
         last
     }
 
-    fn swap_to(&mut self, letter: usize, rank: usize) {
+    pub fn swap_to(&mut self, letter: usize, rank: usize) {
         let other = self.row[rank];
         self.row.swap(self.rank_of[letter], rank);
         self.rank_of.swap(letter, other);

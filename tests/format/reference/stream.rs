@@ -1,128 +1,44 @@
-//! Tallied rows, and method 3.
+//! Methods 3 and 6.
 
 use super::branches::{Branch, reach, reach_if};
 use super::groups::{coarse_groups, integer_groups};
 use super::input::Input;
+use super::lanes::LanedCode;
 use super::ordered::Ordered;
 use super::positions::Positions;
-use super::range::RangeDecoder;
+use super::tallied::TalliedCode;
 use super::{Coding, Verdict, chunk_lengths, repeats};
 
-#[derive(Clone)]
-struct Table {
-    tallies: Vec<usize>,
-    weights: Vec<usize>,
-    wait: usize,
+const WARM_LITERALS: [&[usize]; 1] = [&[48, 40, 32, 28, 28, 24, 40, 40, 32, 52, 40, 32, 48, 32, 24, 32, 16, 8, 4, 2]];
+const WARM_REPEATS: [&[usize]; 3] = [
+    &[120, 56, 32, 24, 20, 16, 12, 10, 8, 8, 6, 6, 4, 4, 4, 4, 12, 6, 4, 2],
+    &[16, 6, 4, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 16, 16, 28, 24, 32, 24, 28, 20, 24, 16, 16, 10, 10, 6, 4, 2],
+    &[12, 40, 56, 40, 28, 24, 20, 16, 12, 10, 8, 8, 6, 6, 6, 4, 24, 12, 12, 6, 4, 2],
+];
+const WARM_BYTES: &str = r#"␣etaoinsrlcdumph¶f.g"b,y_w-v:/=()k'xSTACERIPDNMLOF01BU2GH{}[]#zqjVW><*3K\;45Y6879+@%|&!?$XJ`ZQ~^"#;
+
+enum Rows<'a> {
+    Tallied(TalliedCode, bool),
+    Laned(LanedCode<'a>),
 }
 
-impl Table {
-    fn new(group_count: usize) -> Self {
-        let mut table = Self {
-            tallies: vec![1; group_count],
-            weights: Vec::new(),
-            wait: 0,
-        };
-        table.reweigh(0);
-        table
-    }
-
-    fn reweigh(&mut self, group: usize) {
-        let sum: usize = self.tallies.iter().sum();
-        let scale = ((32_768 - self.tallies.len()) << 16) / sum;
-        let weigh = |tally: &usize| ((tally * scale) >> 16) + 1;
-        self.weights = self.tallies.iter().map(weigh).collect();
-        self.weights[group] += 32_768 - self.weights.iter().sum::<usize>();
-        self.wait = (1 + sum / 64).min(256);
-        if sum > 32_768 {
-            reach(Branch::HalvedTallies);
-            for tally in &mut self.tallies {
-                *tally = tally.div_ceil(2);
+impl<'a> Rows<'a> {
+    fn read(input: &mut Input<'a>, warm: &[&[usize]], group_count: usize) -> Verdict<Self> {
+        Ok(match input.number_in(0..=15)? {
+            blur @ ..7 => Self::Tallied(TalliedCode::new(blur, &vec![&[][..]; warm.len()], group_count), false),
+            7 => Self::Laned(LanedCode::read(input, 8, warm.len(), group_count)?),
+            8 => Self::Laned(LanedCode::read(input, 32, warm.len(), group_count)?),
+            mode => {
+                reach(Branch::Warm);
+                Self::Tallied(TalliedCode::new(mode - 9, warm, group_count), true)
             }
-        }
-    }
-
-    fn tally(&mut self, group: usize) {
-        self.tallies[group] += 8;
-        self.wait -= 1;
-        if self.wait == 0 {
-            self.reweigh(group);
-        }
-    }
-}
-
-struct Part<'a> {
-    decoder: RangeDecoder<'a>,
-    rows_left: usize,
-    /// Row by row, field by field.
-    groups: Vec<usize>,
-}
-
-struct TalliedCode {
-    blur: usize,
-    done: usize,
-    /// By field and context.
-    tables: Vec<Vec<Table>>,
-}
-
-impl TalliedCode {
-    fn read(input: &mut Input, fields: usize, group_count: usize) -> Verdict<Self> {
-        let blur = input.number_in(0..=6)?;
-        reach_if(blur > 0, Branch::Blur);
-        Ok(Self {
-            blur,
-            done: 0,
-            tables: vec![vec![Table::new(group_count); group_count]; fields],
         })
     }
 
-    /// The table for the group at this index of a part.
-    fn table(&mut self, groups: &[usize], index: usize) -> &mut Table {
-        let before = groups[..index].last().unwrap_or(&0);
-        let field = index % self.tables.len();
-        &mut self.tables[field][before >> self.blur]
-    }
-
-    /// The groups, row by row and field by field.
     fn rows(&mut self, input: &mut Input, count: usize) -> Verdict<Vec<usize>> {
-        let first = if count < 4096 { 0 } else { count / 2 };
-        reach_if(first > 0, Branch::TwoParts);
-        let mut parts = Vec::new();
-        for rows_left in [first, count - first] {
-            if rows_left > 0 {
-                parts.push(Part {
-                    decoder: RangeDecoder::new(input.section()?),
-                    rows_left,
-                    groups: Vec::new(),
-                });
-            }
-        }
-        while parts.last().is_some_and(|second| second.rows_left > 0) {
-            self.round(&mut parts);
-        }
-        Ok(parts.into_iter().flat_map(|part| part.groups).collect())
-    }
-
-    fn round(&mut self, parts: &mut [Part]) {
-        let fields = self.tables.len();
-        let most = (1 + self.done / 64).min(128);
-        let thinned = self.done >= 65_536;
-        reach_if(thinned, Branch::ThinnedLearning);
-        let mut to_tally = Vec::new();
-        for part in parts.iter_mut() {
-            let (start, rows) = (part.groups.len(), most.min(part.rows_left));
-            for index in start..start + rows * fields {
-                let weights = &self.table(&part.groups, index).weights;
-                part.groups.push(part.decoder.symbol(weights));
-            }
-            part.rows_left -= rows;
-            self.done += rows;
-            let tallied = if thinned { rows.div_ceil(4) } else { rows };
-            to_tally.push(start..start + tallied * fields);
-        }
-        for (part, indices) in parts.iter().zip(to_tally) {
-            for index in indices {
-                self.table(&part.groups, index).tally(part.groups[index]);
-            }
+        match self {
+            Self::Tallied(code, _) => code.rows(input, count),
+            Self::Laned(code) => Ok(code.rows(count)),
         }
     }
 }
@@ -137,7 +53,7 @@ pub fn letters(
     let mut code = None;
     repeats::letters(input, count, literals, |input, len| {
         if code.is_none() {
-            code = Some(TalliedCode::read(input, 3, integer_groups().len())?);
+            code = Some(Rows::read(input, &WARM_REPEATS, integer_groups().len())?);
         }
         repeat_chunk(input, len, code.as_mut().unwrap())
     })
@@ -145,8 +61,17 @@ pub fn letters(
 
 fn literals(input: &mut Input, count: usize, size: usize, coding: Coding) -> Verdict<Vec<usize>> {
     let groups = coarse_groups(size, coding);
-    let mut code = TalliedCode::read(input, 1, groups.len())?;
-    let mut alphabet = Ordered::new(size, coding.window);
+    let mut code = Rows::read(input, &WARM_LITERALS, groups.len())?;
+    let (window, settling) = match code {
+        Rows::Laned(_) if size <= 1024 => (coding.window.min(16 * size.max(256)), (32 * size).next_multiple_of(1024)),
+        _ => (coding.window, count),
+    };
+    let mut alphabet = Ordered::new(size, window);
+    if matches!(code, Rows::Tallied(_, true)) && size == 256 {
+        for (rank, byte) in WARM_BYTES.replace('␣', " ").replace('¶', "\n").bytes().enumerate() {
+            alphabet.swap_to(byte.into(), rank);
+        }
+    }
     let mut literals = Vec::new();
     for len in chunk_lengths(count, 131_072) {
         reach_if(!literals.is_empty(), Branch::SeveralLiteralChunks);
@@ -154,14 +79,21 @@ fn literals(input: &mut Input, count: usize, size: usize, coding: Coding) -> Ver
         let mut positions = Positions::read(input, coding)?;
         for group in rows {
             let letter = alphabet.letter(positions.rank(group, groups[group])?);
-            alphabet.slide(letter);
             literals.push(letter);
+            if literals.len() <= settling {
+                alphabet.slide(letter);
+            } else if literals.len() % 256 == 0 {
+                reach(Branch::SettledOrder);
+                for &letter in literals[literals.len() - 256..].iter().step_by(7) {
+                    alphabet.slide(letter);
+                }
+            }
         }
     }
     Ok(literals)
 }
 
-fn repeat_chunk(input: &mut Input, len: usize, code: &mut TalliedCode) -> Verdict<repeats::Chunk> {
+fn repeat_chunk(input: &mut Input, len: usize, code: &mut Rows) -> Verdict<repeats::Chunk> {
     let groups = integer_groups();
     let rows = code.rows(input, len)?;
     let mut positions = input.section()?;

@@ -32,7 +32,7 @@ pub fn letters(
             0 => sorted_literals(input, count, size, coding, models),
             1 => {
                 reach(Branch::Unsorted);
-                huffman::literals(input, count, size, coding)
+                huffman::literals(input, count, size, coding, false)
             }
             _ => Err("an unknown order"),
         }
