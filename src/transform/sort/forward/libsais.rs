@@ -1,13 +1,12 @@
-//! Suffix sorting, by libsais.
+//! Suffix sorting by libsais.
 
 use libsais::{BwtConstruction, IsValidOutputFor, SmallAlphabet};
 
 use super::{stride, walks};
 use crate::machine::buffer::Buffer;
 
-/// Replaces `letters`, from an alphabet of `size`, by their transform. Returns the row of the
-/// suffix at which each walk ends.
-pub fn sort(letters: &mut [u16], size: usize) -> Vec<u32> {
+/// As [`super::sort`]. `None` if libsais is out of memory; it has then not written to the letters.
+pub fn sort(letters: &mut [u16], size: usize) -> Option<Vec<u32>> {
     if size > 1 << u8::BITS {
         return sort_in_place(letters);
     }
@@ -16,14 +15,14 @@ pub fn sort(letters: &mut [u16], size: usize) -> Vec<u32> {
     for (byte, &letter) in bytes.iter_mut().zip(&*letters) {
         *byte = letter as u8;
     }
-    let rows = sort_in_place(&mut bytes);
+    let rows = sort_in_place(&mut bytes)?;
     for (letter, &byte) in letters.iter_mut().zip(bytes.iter()) {
         *letter = byte.into();
     }
-    rows
+    Some(rows)
 }
 
-fn sort_in_place<L: SmallAlphabet>(text: &mut [L]) -> Vec<u32>
+fn sort_in_place<L: SmallAlphabet>(text: &mut [L]) -> Option<Vec<u32>>
 where
     i32: IsValidOutputFor<L>,
 {
@@ -37,6 +36,6 @@ where
         .single_threaded()
         .with_aux_indices_in_buffer((stride(len) as i32).into(), &mut rows)
         .run()
-        .expect("libsais fails only when it is out of memory");
-    rows.into_iter().map(i32::cast_unsigned).collect()
+        .ok()?;
+    Some(rows.into_iter().map(i32::cast_unsigned).collect())
 }
