@@ -1,5 +1,6 @@
 //! A reader with a little look-ahead. It never waits for more bytes than the next step needs, so
-//! that a slow pipe cannot hold back a finished block.
+//! that a slow pipe cannot hold back a finished block. If the reader fails, no byte is lost, and
+//! [`Input::offset`] tells how far the step came.
 
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 
@@ -20,17 +21,41 @@ pub struct Input<R> {
     consumed: u64,
     /// Once set, the reader is left alone: a terminal would wait for more.
     ended: bool,
+    /// The most bytes to ask the reader for, unless more are needed.
+    read_ahead: usize,
     jump: Option<Jump<R>>,
     stop: Stop,
+}
+
+impl<R> Input<R> {
+    pub fn reader(&self) -> &R {
+        &self.reader
+    }
+
+    pub fn reader_mut(&mut self) -> &mut R {
+        &mut self.reader
+    }
+
+    pub fn into_reader(self) -> R {
+        self.reader
+    }
+
+    /// With 0, no byte is read before it is needed.
+    pub fn limit_read_ahead(&mut self, len: usize) {
+        self.read_ahead = self.read_ahead.min(len);
+    }
 }
 
 impl<R: Read + Seek> Input<R> {
     /// Skips by seeking, where that works.
     pub fn seeking(reader: R, stop: Stop) -> Self {
-        Self {
-            jump: Some(R::seek),
-            ..Self::new(reader, stop)
-        }
+        let mut input = Self::new(reader, stop);
+        input.skip_by_seeking();
+        input
+    }
+
+    pub fn skip_by_seeking(&mut self) {
+        self.jump = Some(R::seek);
     }
 }
 
@@ -43,6 +68,7 @@ impl<R: Read> Input<R> {
             end: 0,
             consumed: 0,
             ended: false,
+            read_ahead: usize::MAX,
             jump: None,
             stop,
         }
@@ -62,7 +88,10 @@ impl<R: Read> Input<R> {
             if self.end == self.ahead.len() {
                 self.make_room();
             }
-            let count = read_once(&mut self.reader, &mut self.ahead[self.end..], &self.stop)?;
+            let missing = len - (self.end - self.start);
+            let room = &mut self.ahead[self.end..];
+            let wanted = room.len().min(missing.max(self.read_ahead));
+            let count = read_once(&mut self.reader, &mut room[..wanted], &self.stop)?;
             self.ended = count == 0;
             self.end += count;
         }
@@ -127,17 +156,24 @@ impl<R: Read> Input<R> {
         Ok(filled)
     }
 
+    /// Offsets count from where the reader stood at first, which need not be its start.
+    pub fn seek(&mut self, offset: u64) -> Result<(), Error> {
+        let unable = || Error::Read(ErrorKind::NotSeekable.into());
+        let jump = self.jump.ok_or_else(unable)?;
+        let read = self.consumed + (self.end - self.start) as u64;
+        let distance = offset.wrapping_sub(read).cast_signed();
+        jump(&mut self.reader, SeekFrom::Current(distance)).map_err(Error::Read)?;
+        (self.consumed, self.start, self.end, self.ended) = (offset, 0, 0, false);
+        Ok(())
+    }
+
     /// Passes over `len` bytes. If fewer are left, the next read finds the input at its end.
     pub fn skip(&mut self, len: usize) -> Result<(), Error> {
         let mut left = len - self.consume(len);
-        if let Some(jump) = self.jump.filter(|_| left > 0) {
-            if jump(&mut self.reader, SeekFrom::Current(left as i64)).is_ok() {
-                self.consumed += left as u64;
-                return Ok(());
-            }
-            self.jump = None;
+        if left > 0 && self.seek(self.consumed + left as u64).is_ok() {
+            return Ok(());
         }
-        while left > 0 && !self.peek(1)?.is_empty() {
+        while left > 0 && !self.peek(left.min(READ_AHEAD))?.is_empty() {
             left -= self.consume(left);
         }
         Ok(())

@@ -23,12 +23,32 @@ pub struct Located {
     pub header: BlockHeader,
     /// Where its header starts in the input.
     pub offset: u64,
+    payload_offset: u64,
     /// Where its bytes start in the originals of all archives, joined.
     pub original_offset: u64,
 }
 
+impl Located {
+    /// Where its bytes end in the originals of all archives, joined.
+    pub fn original_end(&self) -> u64 {
+        self.original_offset + self.header.len as u64
+    }
+}
+
+/// A place between blocks, to which a reader can return. The default is the start.
+#[derive(Clone, Copy, Default)]
+pub struct Bookmark {
+    pub offset: u64,
+    pub original_offset: u64,
+    open: Option<(Coding, Position)>,
+}
+
+/// A step that the reader has failed can be taken again, except for
+/// [`read_payload`](Self::read_payload).
 pub struct ArchiveReader<R> {
-    input: Input<R>,
+    pub input: Input<R>,
+    /// Whether all that follows the first archive is left alone.
+    pub stops_after_one: bool,
     /// The coding of the archive that is open, and how far its blocks have come.
     open: Option<(Coding, Position)>,
     original_len: u64,
@@ -38,6 +58,7 @@ impl<R: Read> ArchiveReader<R> {
     pub fn new(input: Input<R>) -> Self {
         Self {
             input,
+            stops_after_one: false,
             open: None,
             original_len: 0,
         }
@@ -51,6 +72,21 @@ impl<R: Read> ArchiveReader<R> {
     /// The original bytes of all blocks met so far.
     pub fn original_len(&self) -> u64 {
         self.original_len
+    }
+
+    /// Only while no payload waits to be read or skipped.
+    pub fn bookmark(&self) -> Bookmark {
+        Bookmark {
+            offset: self.offset(),
+            original_offset: self.original_len,
+            open: self.open,
+        }
+    }
+
+    pub fn return_to(&mut self, bookmark: Bookmark) -> Result<(), Error> {
+        self.input.seek(bookmark.offset)?;
+        (self.open, self.original_len) = (bookmark.open, bookmark.original_offset);
+        Ok(())
     }
 
     /// `None` where the input ends as it should.
@@ -74,23 +110,33 @@ impl<R: Read> ArchiveReader<R> {
     }
 
     pub fn skip_payload(&mut self, block: &Located) -> Result<(), Error> {
-        self.input.skip(block.header.payload_len)
+        self.input
+            .skip(block.header.payload_len - self.passed_of(block))
     }
 
     pub fn read_payload(&mut self, block: Located, pool: &Pool) -> Result<Payload, Error> {
-        // A large buffer is only address space until bytes arrive, so a forged size costs nothing.
-        let len = block.header.payload_len;
-        let mut bytes = pool.take(len);
-        if self.input.fill(&mut bytes[..len])? < len {
+        let mut payload = Payload::awaited(block, pool);
+        self.fill_payload(&mut payload)?;
+        Ok(payload)
+    }
+
+    pub fn fill_payload(&mut self, Payload { block, bytes }: &mut Payload) -> Result<(), Error> {
+        let missing = &mut bytes[self.passed_of(block)..block.header.payload_len];
+        if self.input.fill(missing)? < missing.len() {
             return Err(Error::Truncated);
         }
-        Ok(Payload { block, bytes })
+        Ok(())
+    }
+
+    /// How much of the payload ahead an earlier attempt has taken.
+    fn passed_of(&self, block: &Located) -> usize {
+        (self.offset() - block.payload_offset) as usize
     }
 
     fn header(&mut self) -> Result<Option<Coding>, Error> {
         let is_first = self.input.offset() == 0;
         // tar pads its output with zeros.
-        if !is_first && !self.input.find(|byte| byte != 0)? {
+        if !is_first && (self.stops_after_one || !self.input.find(|byte| byte != 0)?) {
             return Ok(None);
         }
         let offset = self.input.offset();
@@ -130,6 +176,7 @@ impl<R: Read> ArchiveReader<R> {
         Ok(Some(Located {
             header,
             offset,
+            payload_offset: self.offset(),
             original_offset,
         }))
     }
@@ -151,11 +198,18 @@ fn explain(fault: Fault, offset: u64) -> Error {
 
 /// A block as read.
 pub struct Payload {
-    block: Located,
+    pub block: Located,
     bytes: Buffer<u8>,
 }
 
 impl Payload {
+    /// Room for [`ArchiveReader::fill_payload`]. A large buffer is only address space until bytes
+    /// arrive, so a forged size costs nothing.
+    pub fn awaited(block: Located, pool: &Pool) -> Self {
+        let bytes = pool.take(block.header.payload_len);
+        Self { block, bytes }
+    }
+
     pub fn decode(mut self, pool: &Pool) -> Result<Original, Error> {
         let Located { header, offset, .. } = self.block;
         let decoded = decode_block(&header, &mut self.bytes[..header.payload_len])

@@ -58,9 +58,18 @@ impl<W: Write> ArchiveWriter<W> {
         self.output.flush()
     }
 
-    pub fn finish(mut self) -> io::Result<(W, Totals)> {
+    pub fn output_mut(&mut self) -> &mut W {
+        &mut self.output
+    }
+
+    /// Completes the archive. Nothing may be written behind that.
+    pub fn end(&mut self) -> io::Result<()> {
         self.gather_record(None);
-        self.flush()?;
+        self.flush()
+    }
+
+    pub fn finish(mut self) -> io::Result<(W, Totals)> {
+        self.end()?;
         let totals = self.totals();
         Ok((self.output, totals))
     }

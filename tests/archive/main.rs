@@ -9,7 +9,9 @@ mod damage;
 mod inputs;
 mod pipeline;
 mod recovery;
+mod retries;
 mod scale;
+mod seeking;
 mod sizes;
 
 use common::{ALPHABETS, METHODS};

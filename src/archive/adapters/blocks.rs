@@ -1,0 +1,110 @@
+//! Fetches the block at a place in the original, and can go on where the reader has failed.
+
+use std::io::{self, Read, Seek};
+
+use super::bookmarks::Bookmarks;
+use crate::archive::Error;
+use crate::archive::input::Input;
+use crate::archive::pool::Pool;
+use crate::archive::reader::{ArchiveReader, Located, Original, Payload};
+use crate::archive::resources::{Budget, memory_to_decode};
+use crate::archive::scheduler::Stop;
+
+/// Enough for all the records between two payloads, and little of a payload that is not wanted.
+const READ_AHEAD_WHILE_SEEKING: usize = 128;
+
+pub struct Blocks<R> {
+    pub reader: ArchiveReader<R>,
+    pub pool: Pool,
+    pub memory: Option<u64>,
+    ahead: Option<Ahead>,
+    /// Kept only from the first seek on, so that an endless stream does not fill the memory.
+    bookmarks: Option<Bookmarks>,
+}
+
+/// A block whose header has been read, but not all of its payload.
+enum Ahead {
+    Unwanted(Located),
+    Wanted(Payload),
+}
+
+impl<R: Read + Seek> Blocks<R> {
+    pub fn prepare_to_seek(&mut self) {
+        if self.bookmarks.is_none() {
+            self.bookmarks = Some(Bookmarks::default());
+            self.reader.input.skip_by_seeking();
+            self.reader.input.limit_read_ahead(READ_AHEAD_WHILE_SEEKING);
+        }
+    }
+
+    pub fn ensure_seekable(&mut self) -> io::Result<()> {
+        self.reader.input.reader_mut().stream_position().map(drop)
+    }
+}
+
+impl<R: Read> Blocks<R> {
+    pub fn new(input: R) -> Self {
+        Self {
+            reader: ArchiveReader::new(Input::new(input, Stop::default())),
+            pool: Pool::default(),
+            memory: None,
+            ahead: None,
+            bookmarks: None,
+        }
+    }
+
+    /// Whether the reader must go back for the block that holds `position`.
+    pub fn has_passed(&self, position: u64) -> bool {
+        match &self.ahead {
+            Some(Ahead::Wanted(payload)) => position < payload.block.original_offset,
+            _ => position < self.reader.original_len(),
+        }
+    }
+
+    pub fn original_len(&mut self) -> Result<u64, Error> {
+        self.decode_at(u64::MAX)?;
+        Ok(self.reader.original_len())
+    }
+
+    /// The block that holds `position`, or `None` if the originals end before it.
+    pub fn decode_at(&mut self, position: u64) -> Result<Option<Original>, Error> {
+        self.approach(position)?;
+        loop {
+            match &mut self.ahead {
+                Some(Ahead::Unwanted(block)) => self.reader.skip_payload(block)?,
+                Some(Ahead::Wanted(payload)) => self.reader.fill_payload(payload)?,
+                None => {}
+            }
+            if let Some(Ahead::Wanted(payload)) = self.ahead.take()
+                && position < payload.block.original_end()
+            {
+                return payload.decode(&self.pool).map(Some);
+            }
+            if let Some(bookmarks) = &mut self.bookmarks {
+                bookmarks.note(self.reader.bookmark());
+            }
+            let Some(block) = self.reader.next_block()? else {
+                return Ok(None);
+            };
+            self.ahead = Some(if position < block.original_end() {
+                Budget::new(None, self.memory).allow(memory_to_decode(&block.header))?;
+                Ahead::Wanted(Payload::awaited(block, &self.pool))
+            } else {
+                Ahead::Unwanted(block)
+            });
+        }
+    }
+
+    /// Goes to the last bookmark before `position`, unless the reader is nearer already.
+    fn approach(&mut self, position: u64) -> Result<(), Error> {
+        let Some(bookmarks) = &self.bookmarks else {
+            return Ok(());
+        };
+        let bookmark = bookmarks.before(position);
+        if self.has_passed(position) || bookmark.offset > self.reader.offset() {
+            self.reader.return_to(bookmark)?;
+            self.ahead = None;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,273 @@
+//! The adapter that compresses.
+
+use std::collections::VecDeque;
+use std::fmt;
+use std::io::{self, ErrorKind, Write};
+use std::num::NonZero;
+use std::slice::ChunksMut;
+
+use super::fuse::{Fuse, is_passing};
+use crate::archive::options::Plan;
+use crate::archive::resources::{Budget, memory_to_encode};
+use crate::archive::scheduler::{self, Source, Stop};
+use crate::archive::writer::ArchiveWriter;
+use crate::archive::{Error, Options};
+use crate::format::{BlockHeader, encode_blocks};
+
+/// Compresses what is written to it.
+///
+/// Only [`finish`](Self::finish) completes the archive. An encoder that is merely dropped leaves
+/// one that decoders report as cut short, so a failed job cannot pass for a whole one.
+///
+/// [`flush`](Write::flush) ends the current block early; without it, the bytes are the same as
+/// [`compress`](crate::compress) gives. Blocks share nothing and each has a header, so a log that is
+/// flushed at every line does not shrink.
+///
+/// After `WouldBlock` or `TimedOut` a call can be tried again, and `Interrupted` is tried again
+/// unseen. After any other error, or a panic of the writer, every further call fails.
+///
+/// ```
+/// use gz_like::{Encoder, Options};
+/// use std::io::Write;
+///
+/// let mut encoder = Encoder::new(Vec::new(), &Options::new().level(1))?;
+/// writeln!(encoder, "first line")?;
+/// let archive = encoder.finish()?;
+/// assert_eq!(gz_like::decompress(&archive)?, b"first line\n");
+/// # Ok::<(), std::io::Error>(())
+/// ```
+#[must_use = "an archive is complete only after `finish`"]
+pub struct Encoder<W> {
+    output: W,
+    coder: Coder,
+    fuse: Fuse,
+}
+
+impl<W: Write> Encoder<W> {
+    /// Starts an archive. Nothing is written before its first block is complete.
+    ///
+    /// # Errors
+    /// As [`Options::check`].
+    pub fn new(output: W, options: &Options) -> Result<Self, Error> {
+        let plan = options.plan()?;
+        let coder = Coder {
+            plan,
+            threads: NonZero::new(1),
+            memory: None,
+            pending: Vec::new(),
+            block_end: plan.block_size,
+            writer: ArchiveWriter::new(VecDeque::new(), &plan.settings.coding),
+            is_flush_due: false,
+            has_ended: false,
+        };
+        Ok(Self {
+            output,
+            coder,
+            fuse: Fuse::default(),
+        })
+    }
+
+    /// Gathers this many blocks and codes them side by side; 0 means one for each core. The default
+    /// is 1, the caller's thread alone. The bytes written stay the same.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.coder.threads = NonZero::new(threads);
+        self
+    }
+
+    /// Runs fewer threads where more would take over `bytes`, and fails with [`Error::Memory`] at the
+    /// write that makes a block too long for even one. A smaller [`Options::block_size`] needs less.
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.coder.memory = Some(bytes);
+        self
+    }
+
+    /// Writes the last block and the end record, flushes, and gives the writer back.
+    ///
+    /// # Errors
+    /// If the writer fails, or has failed before. With one that may block or time out, first repeat
+    /// [`try_finish`](Self::try_finish) until it succeeds.
+    pub fn finish(mut self) -> Result<W, Error> {
+        self.try_finish().map_err(Error::Write)?;
+        Ok(self.output)
+    }
+
+    /// As [`finish`](Self::finish), but can be tried again. From the first call on, writes fail.
+    ///
+    /// # Errors
+    /// If the writer fails, or has failed before.
+    pub fn try_finish(&mut self) -> io::Result<()> {
+        self.fuse.guard(|| {
+            self.coder.end()?;
+            self.coder.send(&mut self.output)
+        })
+    }
+}
+
+impl<W> Encoder<W> {
+    /// The writer.
+    pub fn get_ref(&self) -> &W {
+        &self.output
+    }
+
+    /// The writer. Writing to it puts bytes into the archive.
+    pub fn get_mut(&mut self) -> &mut W {
+        &mut self.output
+    }
+
+    /// Gives the writer back without completing the archive.
+    pub fn into_inner(self) -> W {
+        self.output
+    }
+}
+
+impl<W: Write> Write for Encoder<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.coder.has_ended {
+            return Err(io::Error::other("the archive has been finished"));
+        }
+        self.fuse.guard(|| {
+            self.coder.send(&mut self.output)?;
+            let len = self.coder.accept(bytes)?;
+            // The bytes have been taken, so a passing failure must wait for the next call.
+            match self.coder.send(&mut self.output) {
+                Err(error) if !is_passing(&error) => Err(error),
+                _ => Ok(len),
+            }
+        })
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.fuse.guard(|| {
+            self.coder.flush()?;
+            self.coder.send(&mut self.output)
+        })
+    }
+}
+
+impl<W> fmt::Debug for Encoder<W> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Encoder").finish_non_exhaustive()
+    }
+}
+
+/// Codes into a queue, from which the output takes bytes at its own pace.
+struct Coder {
+    plan: Plan,
+    threads: Option<NonZero<usize>>,
+    memory: Option<u64>,
+    pending: Vec<u8>,
+    /// The length of `pending` once its last block is full.
+    block_end: usize,
+    writer: ArchiveWriter<VecDeque<u8>>,
+    /// Set while the queue holds bytes, and until the output has been flushed behind them.
+    is_flush_due: bool,
+    has_ended: bool,
+}
+
+impl Coder {
+    fn budget(&self) -> Budget {
+        Budget::new(self.threads, self.memory)
+    }
+
+    fn memory_for(&self, len: usize) -> u64 {
+        memory_to_encode(self.plan.settings.method, len.min(self.plan.block_size))
+    }
+
+    /// How many bytes are gathered before they are coded: a block for each thread.
+    fn batch_len(&self) -> usize {
+        let (block_size, budget) = (self.plan.block_size, self.budget());
+        let affordable = budget.memory.min(isize::MAX as u64) / self.memory_for(block_size);
+        budget.threads().min(affordable as usize) * block_size
+    }
+
+    fn accept(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let len = bytes.len().min(self.block_end - self.pending.len());
+        if self.memory.is_some() && len > 0 {
+            let needed = self.memory_for(self.pending.len() + len);
+            self.budget().allow(needed)?;
+        }
+        self.pending.extend_from_slice(&bytes[..len]);
+        if self.pending.len() == self.block_end {
+            self.block_end += self.plan.block_size;
+            if self.block_end > self.batch_len() {
+                self.flush()?;
+            }
+        }
+        Ok(len)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.code_pending()?;
+        self.is_flush_due = true;
+        self.writer.flush()
+    }
+
+    fn end(&mut self) -> io::Result<()> {
+        if self.has_ended {
+            return Ok(());
+        }
+        self.code_pending()?;
+        (self.has_ended, self.is_flush_due) = (true, true);
+        self.writer.end()
+    }
+
+    fn code_pending(&mut self) -> Result<(), Error> {
+        let (plan, budget) = (self.plan, self.budget());
+        let mut batch = Batch {
+            memory: self.memory_for(self.pending.len()),
+            blocks: self.pending.chunks_mut(plan.block_size),
+        };
+        let encode = |bytes| {
+            let bytes: &mut [u8] = bytes;
+            Ok((encode_blocks(bytes, &plan.settings), bytes))
+        };
+        let write = |(blocks, coded): (Vec<BlockHeader>, &mut [u8])| {
+            let written = self.writer.write_blocks(&blocks, coded);
+            written.map_err(Error::Write)
+        };
+        scheduler::run(&mut batch, encode, write, budget, &Stop::default())?;
+        self.pending.clear();
+        self.block_end = plan.block_size;
+        Ok(())
+    }
+
+    fn send(&mut self, output: &mut impl Write) -> io::Result<()> {
+        let queue = self.writer.output_mut();
+        while self.is_flush_due {
+            let step = match queue.as_slices().0 {
+                [] => output.flush().map(|()| self.is_flush_due = false),
+                bytes => match output.write(bytes) {
+                    Ok(0) => Err(ErrorKind::WriteZero.into()),
+                    written => written.map(|len| drop(queue.drain(..len))),
+                },
+            };
+            match step {
+                Err(error) if error.kind() != ErrorKind::Interrupted => return Err(error),
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+}
+
+struct Batch<'a> {
+    blocks: ChunksMut<'a, u8>,
+    /// For each block.
+    memory: u64,
+}
+
+impl<'a> Source for Batch<'a> {
+    type Job = &'a mut [u8];
+
+    fn announce(&mut self) -> Result<Option<u64>, Error> {
+        Ok(self.promises_more().then_some(self.memory))
+    }
+
+    fn fetch(&mut self) -> Result<Self::Job, Error> {
+        Ok(self.blocks.next().expect("a block was announced"))
+    }
+
+    fn promises_more(&self) -> bool {
+        self.blocks.len() > 0
+    }
+}
