@@ -2,13 +2,18 @@
 
 use std::ops::RangeInclusive;
 
+use bytemuck::Zeroable;
+
 use super::group_table::GroupTable;
+use super::positions::PositionReader;
 use super::{CodeError, Delta, GroupSizes, Grouping, Letter, arithmetic, huffman};
 use crate::bits::Corrupt;
 use crate::bits::sections::{Input, put_number};
 
 /// The lengths that a sliding window may have.
 pub const WINDOWS: RangeInclusive<u32> = 16..=1 << 20;
+
+const TOO_MANY: &str = "there are more letters than the limit or the memory allows";
 
 /// The adaptive arithmetic code: one pass, with probabilities from a sliding window.
 ///
@@ -68,13 +73,21 @@ impl ArithmeticCode {
     /// letters. Other damage gives other letters.
     pub fn decode<L: Letter>(&self, bytes: &[u8], limit: usize) -> Result<Vec<L>, CodeError> {
         check_type::<L>(self.groups.letters())?;
+        self.check_sections(bytes, limit)?;
         if self.is_narrow() {
-            self.decode_narrow(bytes, limit)
-                .map(|letters| converted(&letters))
+            self.decode_narrow(bytes, limit).map(into_converted)
         } else {
-            self.decode_wide(bytes, limit)
-                .map(|letters| converted(&letters))
+            self.decode_wide(bytes, limit).map(into_converted)
         }
+    }
+
+    /// The decoder makes letters of any bytes, so it would meet bytes left over only after the last.
+    fn check_sections(&self, bytes: &[u8], limit: usize) -> Result<(), Corrupt> {
+        let mut input = Input(bytes);
+        input.number(limit, TOO_MANY)?;
+        input.section()?;
+        PositionReader::new(&mut input, &self.groups)?;
+        input.finish()
     }
 
     fn is_narrow(&self) -> bool {
@@ -107,6 +120,14 @@ fn converted<From: Letter, To: Letter>(letters: &[From]) -> Vec<To> {
     letters
         .iter()
         .map(|&letter| To::narrow(letter.into()))
+        .collect()
+}
+
+/// In the same memory, where the two types are one.
+fn into_converted<From: Letter, To: Letter>(letters: Vec<From>) -> Vec<To> {
+    letters
+        .into_iter()
+        .map(|letter| To::narrow(letter.into()))
         .collect()
 }
 
@@ -153,6 +174,18 @@ impl HuffmanCode {
     /// letters. Other damage gives other letters.
     pub fn decode<L: Letter>(&self, bytes: &[u8], limit: usize) -> Result<Vec<L>, CodeError> {
         check_type::<L>(self.size)?;
+        match size_of::<L>() {
+            1 => self.decode_as::<u8>(bytes, limit).map(into_converted),
+            2 => self.decode_as::<u16>(bytes, limit).map(into_converted),
+            _ => self.decode_as::<u32>(bytes, limit).map(into_converted),
+        }
+    }
+
+    fn decode_as<L: Letter + Zeroable>(
+        &self,
+        bytes: &[u8],
+        limit: usize,
+    ) -> Result<Vec<L>, CodeError> {
         decode_with(bytes, limit, |input, letters| {
             huffman::decode(input, self.size, self.delta, letters)
         })
@@ -182,19 +215,15 @@ fn check_type<L: Letter>(size: usize) -> Result<(), CodeError> {
     Ok(())
 }
 
-fn decode_with<L: Letter>(
+fn decode_with<L: Letter + Zeroable>(
     bytes: &[u8],
     limit: usize,
     fill: impl FnOnce(&mut Input, &mut [L]) -> Result<(), Corrupt>,
 ) -> Result<Vec<L>, CodeError> {
-    const TOO_MANY: &str = "there are more letters than the limit or the memory allows";
     let mut input = Input(bytes);
     let len = input.number(limit, TOO_MANY)?;
-    let mut letters = Vec::new();
-    letters
-        .try_reserve_exact(len)
-        .map_err(|_| Corrupt(TOO_MANY))?;
-    letters.resize(len, L::default());
+    // Zeroed memory is only address space until letters arrive, so a forged number costs nothing.
+    let mut letters = bytemuck::try_zeroed_vec(len).map_err(|()| Corrupt(TOO_MANY))?;
     fill(&mut input, &mut letters)?;
     input.finish()?;
     Ok(letters)
@@ -243,7 +272,7 @@ mod tests {
     #[test]
     fn the_largest_alphabets_round_trip() {
         let mut random = Random(3);
-        let size = (1 << 20) + 1;
+        let size = 1 << 24;
         let letters: Vec<u32> = (0..30_000)
             .map(|_| (size - 1 - random.skewed(size)) as u32)
             .collect();
@@ -261,6 +290,25 @@ mod tests {
                     .unwrap()
                     == letters
             );
+        }
+    }
+
+    /// 2^40 letters cannot be allocated, so any other cause shows that it was not tried.
+    #[test]
+    #[cfg(target_pointer_width = "64")]
+    fn malformed_sections_are_refused_before_any_letter() {
+        let grouping = Grouping::fewest(300, Delta::default(), GroupSizes::Any).unwrap();
+        let code = ArithmeticCode::new(&grouping, 16).unwrap();
+        for (sections, cause) in [
+            (&[][..], "the coded data ends early"),
+            (&[9, 0], "a section is longer than the coded data"),
+            (&[0, 0, 7], "bytes are left behind the coded data"),
+        ] {
+            let mut bytes = Vec::new();
+            put_number(&mut bytes, 1 << 40);
+            bytes.extend_from_slice(sections);
+            let refusal = code.decode::<u16>(&bytes, usize::MAX);
+            assert_eq!(refusal, Err(CodeError::Corrupt(cause)));
         }
     }
 
