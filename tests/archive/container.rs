@@ -45,17 +45,31 @@ fn an_archive_is_laid_out_as_specified() {
 #[test]
 fn what_is_unknown_is_refused_by_name() {
     let usual = usual_header();
-    for (parts, name) in [
-        (&[&header(2, 0, 160_000, 16)[..]][..], "format version 2"),
-        (&[&header(1, 5, 160_000, 16)], "coding flags 4"),
-        (&[&usual, &first_block(6, 100, 10)], "method 6"),
-        (&[&usual, &first_block(0x41, 100, 10)], "block flag 64"),
-    ] {
-        let message = refusal(parts);
-        assert!(
-            message.starts_with(&format!("unknown {name} ")),
-            "{message}"
-        );
+    let alphabet_200 = [first_block(1, 100, 1), vec![200 + 1]].concat();
+    let cases: [(&[&[u8]], _); 5] = [
+        (&[&header(200, 0, 160_000, 16)], (0, "format version", 200)),
+        (&[&header(1, 5, 160_000, 16)], (0, "coding flags", 4)),
+        (&[&usual, &first_block(60, 100, 10)], (15, "method", 60)),
+        (
+            &[&usual, &first_block(0x41, 100, 10)],
+            (15, "block flag", 64),
+        ),
+        (&[&usual, &alphabet_200], (15, "alphabet", 200)),
+    ];
+    for (parts, wanted) in cases {
+        let error = decompress(&parts.concat()).unwrap_err();
+        let Error::Unsupported {
+            offset,
+            field,
+            value,
+            ..
+        } = error
+        else {
+            panic!("{error}");
+        };
+        assert_eq!((offset, field, value), wanted);
+        let naming = format!("unknown {field} {value} at byte {offset};");
+        assert!(error.to_string().starts_with(&naming), "{error}");
     }
 }
 
