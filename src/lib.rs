@@ -24,6 +24,8 @@ mod format;
 mod machine;
 mod method;
 mod model;
+#[cfg(feature = "python")]
+mod python;
 mod records;
 #[cfg(test)]
 mod testing;

@@ -1,0 +1,32 @@
+"""Checks and converts what callers pass."""
+
+import operator
+from typing import TYPE_CHECKING
+
+from ._errors import OutputTooLarge
+
+if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer
+
+DEFAULT_LEVEL = 6
+NO_LIMIT = 2**64 - 1
+
+
+def as_bytes(data: "ReadableBuffer") -> bytes:
+    """Copies any other buffer, since another thread could change it under the coder."""
+    return data if isinstance(data, bytes) else memoryview(data).tobytes()
+
+
+def count(name: str, value: int) -> int:
+    if operator.index(value) < 0:
+        raise ValueError(f"{name} must not be negative")
+    return value
+
+
+def limit(name: str, value: int | None) -> int:
+    return NO_LIMIT if value is None else min(count(name, value), NO_LIMIT)
+
+
+def hold_to(max_size: int, size: int) -> None:
+    if size > max_size:
+        raise OutputTooLarge(f"the original is longer than the limit of {max_size} bytes")

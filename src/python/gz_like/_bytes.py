@@ -1,0 +1,58 @@
+"""Whole archives in memory."""
+
+import io
+from typing import TYPE_CHECKING
+
+from . import _native
+from ._arguments import DEFAULT_LEVEL, as_bytes, count, hold_to, limit
+
+if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer
+
+
+def compress(
+    data: "ReadableBuffer",
+    level: int = DEFAULT_LEVEL,
+    *,
+    delta: float | None = None,
+    block_size: int | None = None,
+    threads: int = 0,
+    memory: int | None = None,
+) -> bytes:
+    """Return the archive of `data`.
+
+    `level` is from 1, the fastest, to 9, the smallest. `delta` is the bits a letter that grouping
+    may lose, and `block_size` the most bytes in a block. `threads` (0 is one for each core) and
+    `memory` (a limit in bytes) do not change the result.
+    """
+    options = _native.Options(level, delta, block_size)
+    archive = io.BytesIO()
+    _native.compress(
+        as_bytes(data), archive, options, count("threads", threads), limit("memory", memory)
+    )
+    return archive.getvalue()
+
+
+def decompress(
+    data: "ReadableBuffer",
+    *,
+    threads: int = 0,
+    memory: int | None = None,
+    max_size: int | None = None,
+) -> bytes:
+    """Return the original of one or more joined archives.
+
+    For data from strangers, `max_size` limits the result and `memory` what decoding takes besides.
+    """
+    original = io.BytesIO() if max_size is None else _Bounded(limit("max_size", max_size))
+    _native.decompress(as_bytes(data), original, count("threads", threads), limit("memory", memory))
+    return original.getvalue()
+
+
+class _Bounded(io.BytesIO):
+    def __init__(self, max_size: int) -> None:
+        self._max_size = max_size
+
+    def write(self, data: "ReadableBuffer", /) -> int:
+        hold_to(self._max_size, self.tell() + memoryview(data).nbytes)
+        return super().write(data)
