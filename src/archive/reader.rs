@@ -5,8 +5,10 @@ use std::io::Read;
 use super::Error;
 use super::input::Input;
 use super::pool::Pool;
+use super::resources::memory_to_decode;
 use crate::format::{
-    BlockHeader, Fault, MAGIC, Position, Record, decode_block, foreign_format, parse_header,
+    BlockHeader, Fault, MAGIC, Position, Record, ShortHeader, decode_block, foreign_format,
+    parse_header,
 };
 use crate::machine::buffer::Buffer;
 use crate::method::{Coding, Method};
@@ -26,9 +28,19 @@ pub struct Located {
     payload_offset: u64,
     /// Where its bytes start in the originals of all archives, joined.
     pub original_offset: u64,
+    /// Whether it is a whole archive in the short form, whose length only decoding confirms.
+    is_short: bool,
 }
 
 impl Located {
+    /// What [`ArchiveReader::skip_payload`] takes.
+    pub fn memory_to_skip(&self) -> u64 {
+        match self.is_short {
+            true => memory_to_decode(&self.header),
+            false => 0,
+        }
+    }
+
     /// Where its bytes end in the originals of all archives, joined.
     pub fn original_end(&self) -> u64 {
         self.original_offset + self.header.len as u64
@@ -51,6 +63,8 @@ pub struct ArchiveReader<R> {
     pub stops_after_one: bool,
     /// The coding of the archive that is open, and how far its blocks have come.
     open: Option<(Coding, Position)>,
+    /// The block of the short archive whose header was the last item.
+    short: Option<Located>,
     original_len: u64,
 }
 
@@ -60,6 +74,7 @@ impl<R: Read> ArchiveReader<R> {
             input,
             stops_after_one: false,
             open: None,
+            short: None,
             original_len: 0,
         }
     }
@@ -91,9 +106,12 @@ impl<R: Read> ArchiveReader<R> {
 
     /// `None` where the input ends as it should.
     pub fn next(&mut self) -> Result<Option<Item>, Error> {
-        if let Some((coding, reached)) = self.open
-            && let Some(block) = self.record(coding, reached)?
-        {
+        let block = match self.open {
+            Some((coding, reached)) => self.record(coding, reached)?,
+            None => self.short.take(),
+        };
+        if let Some(block) = block {
+            self.original_len = block.original_end();
             return Ok(Some(Item::Block(block)));
         }
         Ok(self.header()?.map(Item::Header))
@@ -110,6 +128,11 @@ impl<R: Read> ArchiveReader<R> {
     }
 
     pub fn skip_payload(&mut self, block: &Located) -> Result<(), Error> {
+        // Unnoticed, a wrong length would shift all that follows.
+        if block.is_short {
+            let pool = Pool::default();
+            return self.read_payload(*block, &pool)?.decode(&pool).map(drop);
+        }
         self.input
             .skip(block.header.payload_len - self.passed_of(block))
     }
@@ -140,6 +163,15 @@ impl<R: Read> ArchiveReader<R> {
             return Ok(None);
         }
         let offset = self.input.offset();
+        match peek_short(&mut self.input)? {
+            Ok((header, len)) => {
+                self.input.consume(len);
+                self.short = Some(self.locate(header, offset, true));
+                return Ok(Some(header.coding));
+            }
+            Err(Fault::Unmarked) => {}
+            Err(fault) => return Err(explain(fault, offset)),
+        }
         let (coding, len) = match self.input.parse(parse_header)? {
             Ok(parsed) => parsed,
             Err(Fault::Unmarked) if is_first => {
@@ -171,15 +203,32 @@ impl<R: Read> ArchiveReader<R> {
         if header.method != Method::Stored && header.coding != coding {
             return damaged("a block's coding is not its archive's");
         }
-        let original_offset = self.original_len;
-        self.original_len += header.len as u64;
-        Ok(Some(Located {
+        Ok(Some(self.locate(header, offset, false)))
+    }
+
+    /// For the block whose payload is ahead.
+    fn locate(&self, header: BlockHeader, offset: u64, is_short: bool) -> Located {
+        Located {
             header,
             offset,
             payload_offset: self.offset(),
-            original_offset,
-        }))
+            original_offset: self.original_len,
+            is_short,
+        }
     }
+}
+
+/// The block of the short archive ahead, and the length of what stands before its payload. Reads all
+/// of the archive ahead, and consumes nothing.
+pub fn peek_short(
+    input: &mut Input<impl Read>,
+) -> Result<Result<(BlockHeader, usize), Fault>, Error> {
+    let header = match input.parse(ShortHeader::parse)? {
+        Ok(header) => header,
+        Err(fault) => return Ok(Err(fault)),
+    };
+    let block = header.block(input.peek(header.archive_len())?);
+    Ok(block.map(|block| (block, header.len)))
 }
 
 fn explain(fault: Fault, offset: u64) -> Error {

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::Totals;
-use crate::format::{BlockHeader, Position, Record, write_header};
+use crate::format::{BlockHeader, Position, Record, short_archive, write_header};
 use crate::method::Coding;
 
 /// Payloads below this size are gathered with their headers, to save system calls.
@@ -12,6 +12,8 @@ const GATHER_BELOW: usize = 32 << 10;
 pub struct ArchiveWriter<W> {
     output: W,
     gathered: Vec<u8>,
+    /// The whole archive in the short form. If it ends now, this goes out instead of `gathered`.
+    short: Option<Vec<u8>>,
     position: Position,
     written: u64,
 }
@@ -23,25 +25,29 @@ impl<W: Write> ArchiveWriter<W> {
         Self {
             output,
             gathered,
+            short: None,
             position: Position::default(),
             written: 0,
         }
     }
 
     pub fn totals(&self) -> Totals {
+        let waiting = self.short.as_ref().unwrap_or(&self.gathered);
         Totals {
             original: self.position.offset,
-            compressed: self.written + self.gathered.len() as u64,
+            compressed: self.written + waiting.len() as u64,
         }
     }
 
     /// Takes what [`encode_blocks`](crate::format::encode_blocks) made of `coded`.
     pub fn write_blocks(&mut self, blocks: &[BlockHeader], mut coded: &[u8]) -> io::Result<()> {
         for block in blocks {
+            let payload = &coded[..block.payload_len];
+            let is_alone = self.position.offset == 0 && self.written == 0;
+            self.short = is_alone.then(|| short_archive(block, payload)).flatten();
             self.gather_record(Some(*block));
             self.position = self.position.after(block);
-            let payload = &coded[..block.payload_len];
-            if payload.len() < GATHER_BELOW {
+            if payload.len() < GATHER_BELOW || self.short.is_some() {
                 self.gathered.extend_from_slice(payload);
             } else {
                 self.write_gathered()?;
@@ -53,7 +59,9 @@ impl<W: Write> ArchiveWriter<W> {
         Ok(())
     }
 
+    /// Settles on the long form, since more may follow.
     pub fn flush(&mut self) -> io::Result<()> {
+        self.short = None;
         self.write_gathered()?;
         self.output.flush()
     }
@@ -64,7 +72,10 @@ impl<W: Write> ArchiveWriter<W> {
 
     /// Completes the archive. Nothing may be written behind that.
     pub fn end(&mut self) -> io::Result<()> {
-        self.gather_record(None);
+        match self.short.take() {
+            Some(archive) => self.gathered = archive,
+            None => self.gather_record(None),
+        }
         self.flush()
     }
 

@@ -109,6 +109,10 @@ impl<'a> FieldReader<'a> {
         })
     }
 
+    pub fn taken(&self) -> usize {
+        self.taken
+    }
+
     /// Takes the check, and returns the whole length.
     pub fn unseal(mut self, mismatch: &'static str) -> Result<usize, Fault> {
         let computed = check_of(&self.bytes[..self.taken]);

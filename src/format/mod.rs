@@ -1,4 +1,5 @@
-//! The container, as docs/format.md specifies it: a header, blocks and an end record.
+//! The container, as docs/format.md specifies it: a header, blocks and an end record, or the
+//! short form of all three.
 //!
 //! This layer turns fields into bytes and back. It does no input or output.
 
@@ -6,10 +7,12 @@ mod block;
 mod fields;
 mod header;
 mod record;
+mod short;
 
 pub use block::{decode_block, encode_blocks};
 pub use header::{MAGIC, foreign_format, parse_header, write_header};
 pub use record::{BlockHeader, MARKER, Position, Record};
+pub use short::{ShortHeader, short_archive};
 
 /// Why some bytes are not the header or record that was expected.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -13,13 +13,13 @@ pub const MARKER: [u8; 2] = [0xb7, 0xc1];
 const METHOD_BITS: u8 = 0x3f;
 const FILTERED: u8 = 0x08;
 const RECORDS: u8 = 0x40;
-const CODING_FOLLOWS: u8 = 0x80;
+pub(super) const CODING_FOLLOWS: u8 = 0x80;
 const END: u8 = 0xff;
 
 /// What a block that spells out no coding has. Blocks do not lean on the archive's header, so that
 /// they can be salvaged without it. These numbers belong to the format: they stay as they are if
 /// the encoder's defaults change.
-fn implied_coding(method: Method) -> Coding {
+pub(super) fn implied_coding(method: Method) -> Coding {
     Coding {
         delta: Delta::from_millionths(160_000).expect("0.16 is a valid delta"),
         group_sizes: GroupSizes::PowersOfTwo,
@@ -118,7 +118,7 @@ impl Record {
     }
 }
 
-fn kind_of(block: &BlockHeader) -> u8 {
+pub(super) fn kind_of(block: &BlockHeader) -> u8 {
     let number = block.method.number()
         | match block.layer {
             Layer::None => 0,

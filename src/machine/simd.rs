@@ -3,7 +3,9 @@
 
 use std::sync::OnceLock;
 
-use fearless_simd::{Level, Simd};
+use fearless_simd::Level;
+#[cfg(any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64"))]
+use fearless_simd::Simd;
 
 /// Names the widest tier to use, so that tiers can be compared on one machine.
 const TIER_VARIABLE: &str = "GZ_LIKE_SIMD";
@@ -31,28 +33,30 @@ pub fn prefetch<T>(values: &[T], index: usize) {
     let _ = address;
 }
 
+type Detect = fn(Level) -> Option<Level>;
+
+/// Each tier's name, and the way to it from the CPU's best. Other CPUs have one tier, and no choice.
+const TIERS: &[(&str, Detect)] = &[
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    ("avx512", |best| best.as_avx512().map(Simd::level)),
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    ("avx2", |best| best.as_avx2().map(Simd::level)),
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    ("sse4.2", |best| best.as_sse4_2().map(Simd::level)),
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    ("sse2", |best| best.as_sse2().map(Simd::level)),
+    #[cfg(target_arch = "aarch64")]
+    ("neon", |best| best.as_neon().map(Simd::level)),
+    // Only as the others' twin: it is slow to run and to compile.
+    #[cfg(test)]
+    ("scalar", |_| Some(Level::fallback())),
+];
+
 /// The tiers that this CPU can run, widest first.
-fn tiers() -> Vec<(&'static str, Level)> {
-    let best = Level::new();
-    let tiers = [
-        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-        ("avx512", best.as_avx512().map(Simd::level)),
-        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-        ("avx2", best.as_avx2().map(Simd::level)),
-        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-        ("sse4.2", best.as_sse4_2().map(Simd::level)),
-        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-        ("sse2", best.as_sse2().map(Simd::level)),
-        #[cfg(target_arch = "aarch64")]
-        ("neon", best.as_neon().map(Simd::level)),
-        // Only as the others' twin: it is slow to run and to compile.
-        #[cfg(test)]
-        ("scalar", Some(Level::fallback())),
-    ];
-    tiers
-        .into_iter()
-        .filter_map(|(name, level)| Some((name, level?)))
-        .collect()
+fn tiers() -> impl Iterator<Item = (&'static str, Level)> {
+    TIERS
+        .iter()
+        .filter_map(|&(name, detect)| Some((name, detect(Level::new())?)))
 }
 
 pub fn level() -> Level {
@@ -62,10 +66,9 @@ pub fn level() -> Level {
     }
     static CHOSEN: OnceLock<Level> = OnceLock::new();
     *CHOSEN.get_or_init(|| {
-        let tiers = tiers();
         let wanted = std::env::var(TIER_VARIABLE).unwrap_or_default();
-        let named = tiers.iter().find(|(name, _)| *name == wanted);
-        named.map_or_else(Level::new, |&(_, level)| level)
+        let named = tiers().find(|(name, _)| *name == wanted);
+        named.map_or_else(Level::new, |(_, level)| level)
     })
 }
 

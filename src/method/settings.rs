@@ -31,7 +31,7 @@ pub enum Method {
 impl Method {
     /// A method's number in the format is its last place here. `Huffman` and `Stream` have gained
     /// choices, and their second numbers let a release without them say so.
-    const NUMBERED: [Self; 8] = [
+    pub(crate) const NUMBERED: [Self; 8] = [
         Self::Stored,
         Self::Plain,
         Self::Huffman,

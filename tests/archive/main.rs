@@ -12,6 +12,7 @@ mod recovery;
 mod retries;
 mod scale;
 mod seeking;
+mod short_form;
 mod sizes;
 
 use common::{ALPHABETS, METHODS};

@@ -5,7 +5,9 @@ use std::io::Cursor;
 use gz_like::coder::{Delta, GroupSizes};
 use gz_like::{Alphabet, Options};
 
-use crate::common::data::{CYRILLIC, LATIN, big_endian, little_endian, noise, prose, sentences};
+use crate::common::data::{
+    CYRILLIC, LATIN, big_endian, little_endian, noise, prose, repeated, sentences,
+};
 use crate::common::layout::Layout;
 use crate::{METHODS, round_trip};
 
@@ -20,11 +22,18 @@ fn an_empty_input_takes_22_bytes() {
 }
 
 #[test]
-fn the_container_adds_at_most_42_bytes_to_a_small_file() {
-    let archive = round_trip("text", &prose(1, 4096), &Options::new());
-    let layout = Layout::of(&archive);
-    assert_eq!(layout.blocks.len(), 1);
-    assert!(archive.len() - layout.blocks[0].payload.len() <= 42);
+fn the_container_adds_10_to_14_bytes_to_a_small_file() {
+    let framing = |original: &[u8], level| {
+        let archive = round_trip("a file", original, &Options::new().level(level));
+        archive.len() - Layout::of(&archive).blocks[0].payload.len()
+    };
+    for level in [1, 6, 9] {
+        let coded = [300, 2047, 2049, 23_000, 65_536];
+        let coded = coded.map(|len| framing(&repeated(b"again, ", len), level));
+        assert_eq!(coded, [12, 12, 13, 13, 14]);
+        let stored = [1, 127, 128, 65_536].map(|len| framing(&noise(1, len), level));
+        assert_eq!(stored, [10, 10, 11, 12]);
+    }
 }
 
 #[test]

@@ -9,6 +9,7 @@ pub const END: u8 = 0xff;
 /// Where the parts of one intact archive lie.
 pub struct Layout {
     pub blocks: Vec<Block>,
+    /// Where the end record starts. The short form has none, and its block is all of it.
     pub end: usize,
 }
 
@@ -29,8 +30,34 @@ fn take_varint(archive: &[u8], at: &mut usize) -> usize {
     bytes.fold(0, |value, byte| value << 7 | usize::from(byte & 0x7f))
 }
 
+pub fn is_short(archive: &[u8]) -> bool {
+    (64..192).contains(&archive[4])
+}
+
 impl Layout {
+    fn of_short(archive: &[u8]) -> Self {
+        let (version, mut at) = (archive[4], 5);
+        let sizes = take_varint(archive, &mut at);
+        let (mut len, mut payload_len) = (sizes, sizes);
+        if version & 0x0f != 0 {
+            len = 1;
+            while payload_len >= len {
+                (len, payload_len) = (len + 1, payload_len - len);
+            }
+        }
+        let end = at + if version & 0x80 != 0 { 7 } else { 0 } + 4 + payload_len;
+        let blocks = vec![Block {
+            whole: 0..end,
+            payload: end - payload_len..end,
+            original: 0..len,
+        }];
+        Self { blocks, end }
+    }
+
     pub fn of(archive: &[u8]) -> Self {
+        if is_short(archive) {
+            return Self::of_short(archive);
+        }
         let (mut blocks, mut at) = (Vec::new(), HEADER_LEN);
         loop {
             let (start, kind) = (at, archive[at + 2]);
@@ -100,6 +127,13 @@ pub fn first_block(kind: u8, len: u64, payload_len: u64) -> Vec<u8> {
         &varint(payload_len),
         &[0; 4],
     ])
+}
+
+/// An archive in the short form. `coding` may be empty, and `payload` is as it is written.
+pub fn short(version: u8, sizes: u64, coding: &[u8], payload: &[u8], original: &[u8]) -> Vec<u8> {
+    let framing = [&b"\x8fGZL"[..], &[version], &varint(sizes), coding].concat();
+    let checksum = crc32fast::hash(&[&framing, payload, original].concat());
+    [&framing[..], &checksum.to_le_bytes(), payload].concat()
 }
 
 pub fn with_bit_flipped(bytes: &[u8], byte: usize, bit: usize) -> Vec<u8> {

@@ -1,6 +1,6 @@
 //! Archives around payloads that no encoder wrote.
 
-use crate::common::layout::{END, MARKER, header, sealed, varint};
+use crate::common::layout::{END, Layout, MARKER, header, is_short, sealed, varint};
 use crate::reference::{Coding, crc, decode_payload};
 
 /// A coded block, with its payload as the methods see it.
@@ -15,19 +15,25 @@ pub struct Block {
 impl Block {
     /// Takes apart an archive of one coded block.
     pub fn of(archive: &[u8]) -> Self {
-        let [block] = &crate::common::layout::Layout::of(archive).blocks[..] else {
+        let [block] = &Layout::of(archive).blocks[..] else {
             panic!("not one block");
         };
         let u24 =
             |at: usize| u32::from_le_bytes([archive[at], archive[at + 1], archive[at + 2], 0]);
+        let coding_at = |at: usize| Coding {
+            flags: archive[at],
+            delta: u24(at + 1) as usize,
+            window: u24(at + 4) as usize,
+        };
+        let (method, coding) = match (is_short(archive), archive[4]) {
+            (false, _) => (archive[block.whole.start + 2] & 0x3f, coding_at(5)),
+            (true, version @ 0x80..) => (version & 0x0f, coding_at(block.payload.start - 11)),
+            (true, version) => (version & 0x0f, Coding::implied(version & 0x0f)),
+        };
         let written = archive[block.payload.clone()].iter();
         Self {
-            method: archive[block.whole.start + 2] & 0x3f,
-            coding: Coding {
-                flags: archive[5],
-                delta: u24(6) as usize,
-                window: u24(9) as usize,
-            },
+            method,
+            coding,
             length: block.original.len(),
             payload: written.map(|byte| byte.wrapping_sub(1)).collect(),
         }

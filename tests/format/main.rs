@@ -9,6 +9,7 @@ mod fresh;
 mod frozen;
 mod reference;
 mod samples;
+mod short_form;
 mod sizes;
 mod strange;
 

@@ -86,10 +86,12 @@ impl<R: Read> Blocks<R> {
             let Some(block) = self.reader.next_block()? else {
                 return Ok(None);
             };
+            let budget = Budget::new(None, self.memory);
             self.ahead = Some(if position < block.original_end() {
-                Budget::new(None, self.memory).allow(memory_to_decode(&block.header))?;
+                budget.allow(memory_to_decode(&block.header))?;
                 Ahead::Wanted(Payload::awaited(block, &self.pool))
             } else {
+                budget.allow(block.memory_to_skip())?;
                 Ahead::Unwanted(block)
             });
         }

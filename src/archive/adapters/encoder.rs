@@ -222,7 +222,11 @@ impl Coder {
             Ok((encode_blocks(bytes, &plan.settings), bytes))
         };
         let write = |(blocks, coded): (Vec<BlockHeader>, &mut [u8])| {
-            let written = self.writer.write_blocks(&blocks, coded);
+            let mut written = self.writer.write_blocks(&blocks, coded);
+            // As the pipeline does, which cannot wait to see whether a full block is the last.
+            if coded.len() == plan.block_size {
+                written = written.and_then(|()| self.writer.flush());
+            }
             written.map_err(Error::Write)
         };
         scheduler::run(&mut batch, encode, write, budget, &Stop::default())?;

@@ -112,6 +112,12 @@ pub fn valid() -> Vec<Valid> {
         let samples = [every_pairing(method, 2000), special_cases(method)].concat();
         entries.extend(samples.into_iter().map(encoded));
     }
+    entries.extend(crate::short_form::samples().into_iter().map(encoded));
+    entries.push(Valid {
+        name: "huffman-bytes-pow2-short_joined.valid.gzl".to_owned(),
+        branches: vec![ShortForm, JoinedArchives, ZerosBehindArchive, SeveralBlocks],
+        make: Box::new(crate::short_form::joined),
+    });
     entries
 }
 
@@ -135,7 +141,8 @@ pub fn refused() -> Vec<Refused> {
         rule,
         make,
     };
-    vec![
+    let short = crate::short_form::FLAWS.map(|(flaw, rule, make)| entry(flaw, rule, make));
+    let mut entries = vec![
         entry("cut_short", "ends early", || {
             three_blocks().0[..100].to_vec()
         }),
@@ -157,5 +164,7 @@ pub fn refused() -> Vec<Refused> {
             block.payload.push(0);
             block.archive(&original)
         }),
-    ]
+    ];
+    entries.extend(short);
+    entries
 }

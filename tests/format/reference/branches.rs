@@ -8,6 +8,7 @@ pub enum Branch {
     JoinedArchives,
     ZerosBehindArchive,
     SeveralBlocks,
+    ShortForm,
     StatedCoding,
     ImpliedCoding,
     Method(u8),

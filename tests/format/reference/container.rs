@@ -1,4 +1,4 @@
-//! Headers, blocks and end records.
+//! Headers, blocks and end records, and the short form.
 
 use super::alphabet::decode_payload;
 use super::branches::{Branch, reach, reach_if};
@@ -25,7 +25,7 @@ impl Coding {
         Ok(coding)
     }
 
-    fn implied(method: u8) -> Self {
+    pub fn implied(method: u8) -> Self {
         Self {
             flags: 0,
             delta: 160_000,
@@ -75,6 +75,9 @@ pub fn decode_file(file: &[u8]) -> Verdict<Vec<u8>> {
 }
 
 fn archive(input: &mut Input) -> Verdict<Vec<u8>> {
+    if let [0x8f, 0x47, 0x5a, 0x4c, 64..=191, ..] = input.rest {
+        return short_form(input);
+    }
     let coding = header(input)?;
     let (mut original, mut prefix) = (Vec::new(), 0);
     loop {
@@ -113,24 +116,57 @@ fn block(start: &[u8], kind: u8, of_archive: Coding, input: &mut Input) -> Verdi
     let length = input.varint()?;
     let payload_length = if method == 0 { length } else { input.varint()? };
     let checksum = input.unsigned(4)?;
-    let coding = if kind & 0x80 != 0 {
-        reach(Branch::StatedCoding);
-        Coding::read(input)?
-    } else {
-        reach(Branch::ImpliedCoding);
-        Coding::implied(method)
-    };
+    let coding = coding_of(method, kind & 0x80 != 0, input)?;
     check(start, input)?;
     require(kind & 0x40 == 0 && method <= 5, "a reserved kind")?;
     require((1..=1 << 26).contains(&length), "a bad length")?;
     require(method == 0 || payload_length < length, "a long payload")?;
     require(method == 0 || coding == of_archive, "another coding")?;
 
-    let written = input.bytes(payload_length)?;
-    let payload: Vec<u8> = written.iter().map(|byte| byte.wrapping_sub(1)).collect();
-    let original = decode_payload(&payload, method, coding, length)?;
+    let original = decode_written(input.bytes(payload_length)?, method, coding, length)?;
     require(crc(&original) == checksum, "a wrong checksum")?;
     Ok(original)
+}
+
+fn short_form(input: &mut Input) -> Verdict<Vec<u8>> {
+    reach(Branch::ShortForm);
+    let start = input.rest;
+    let version = input.bytes(5)?[4];
+    let method = version & 0x0f;
+    require(version & 0x30 == 0 && method <= 5, "a reserved kind")?;
+    let sizes = input.varint()?;
+    let fits = |length: &usize| match method {
+        0 => *length == sizes,
+        _ => sizes < length * (length - 1) / 2 + length,
+    };
+    let length = (1..=65_536).find(fits).ok_or("a bad length")?;
+    let payload_length = match method {
+        0 => length,
+        _ => sizes - length * (length - 1) / 2,
+    };
+    let coding = coding_of(method, version >= 128, input)?;
+    let framing = &start[..start.len() - input.rest.len()];
+    let checksum = input.unsigned(4)?;
+    let written = input.bytes(payload_length)?;
+    let original = decode_written(written, method, coding, length)?;
+    let covered = [framing, written, &original].concat();
+    require(crc(&covered) == checksum, "a wrong checksum")?;
+    Ok(original)
+}
+
+fn coding_of(method: u8, is_stated: bool, input: &mut Input) -> Verdict<Coding> {
+    if is_stated {
+        reach(Branch::StatedCoding);
+        Coding::read(input)
+    } else {
+        reach(Branch::ImpliedCoding);
+        Ok(Coding::implied(method))
+    }
+}
+
+fn decode_written(written: &[u8], method: u8, coding: Coding, length: usize) -> Verdict<Vec<u8>> {
+    let payload: Vec<u8> = written.iter().map(|byte| byte.wrapping_sub(1)).collect();
+    decode_payload(&payload, method, coding, length)
 }
 
 fn check(start: &[u8], input: &mut Input) -> Verdict<()> {

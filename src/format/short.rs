@@ -1,0 +1,159 @@
+//! The short form: a whole archive of one small block, in about 12 bytes besides its payload.
+//!
+//! One checksum stands for all of the long form's. So nothing in it can be trusted, not even the
+//! length, until the block has been decoded.
+
+use crc32fast::Hasher;
+
+use super::fields::{FieldReader, FieldWriter};
+use super::record::{CODING_FOLLOWS, implied_coding, kind_of};
+use super::{BlockHeader, Fault, MAGIC, MARKER, Position, Record};
+use crate::method::Method;
+
+/// The most original bytes. Up to here, a reader can afford to decode what it only wants to skip.
+const LONGEST: u64 = 1 << 16;
+const CHECKSUM_LEN: usize = 4;
+
+// The parts of the version byte. With its top two bits alike, it is no short form.
+const FORM_BITS: u8 = 0xc0;
+const WITHOUT_CODING: u8 = 0x40;
+const WITH_CODING: u8 = 0x80;
+const RESERVED_FLAG: u8 = 0x20;
+/// Bit 6 of a block header's kind.
+const BLOCK_FLAG: u8 = 0x10;
+const BLOCK_FLAG_SHIFT: u32 = 2;
+const METHOD_BITS: u8 = 0x0f;
+
+/// The archive that holds just `block`, if this form can.
+pub fn short_archive(block: &BlockHeader, payload: &[u8]) -> Option<Vec<u8>> {
+    let (kind, len) = (kind_of(block), block.len as u64);
+    let version = kind & METHOD_BITS | kind >> BLOCK_FLAG_SHIFT & BLOCK_FLAG;
+    if len > LONGEST || kind_in(version) != kind & !CODING_FOLLOWS {
+        return None;
+    }
+    let is_stored = block.method == Method::Stored;
+    // A stored block needs no coding, but one that was asked for is kept on record.
+    let has_coding = match is_stored {
+        true => !Method::NUMBERED.map(implied_coding).contains(&block.coding),
+        false => kind & CODING_FOLLOWS != 0,
+    };
+    let form = match has_coding {
+        true => WITH_CODING,
+        false => WITHOUT_CODING,
+    };
+
+    let mut archive = Vec::new();
+    let mut fields = FieldWriter::new(&mut archive, &MAGIC);
+    fields.byte(form | version);
+    fields.varint(match is_stored {
+        true => len,
+        false => pairs_below(len) + block.payload_len as u64,
+    });
+    if has_coding {
+        fields.coding(&block.coding);
+    }
+    let checksum = toggle_checksum(&archive, payload, block);
+    archive.extend_from_slice(&checksum.to_le_bytes());
+    archive.extend_from_slice(payload);
+    Some(archive)
+}
+
+/// All of a short archive that stands before its payload.
+pub struct ShortHeader {
+    /// With the checksum as it is stated.
+    block: BlockHeader,
+    pub len: usize,
+}
+
+impl ShortHeader {
+    /// [`Fault::Unmarked`] if `bytes` start with anything else, such as the long form.
+    pub fn parse(bytes: &[u8]) -> Result<Self, Fault> {
+        let mut fields = FieldReader::new(bytes, &MAGIC)?;
+        let version = fields.byte()?;
+        let has_coding = match version & FORM_BITS {
+            WITH_CODING => true,
+            WITHOUT_CODING => false,
+            _ => return Err(Fault::Unmarked),
+        };
+        // It may add fields, so it is judged before any is read.
+        if version & RESERVED_FLAG != 0 {
+            return Err(Fault::Unknown("short form flag", RESERVED_FLAG));
+        }
+        let mut block = block_of(kind_in(version), fields.varint()?)?;
+        if has_coding {
+            block.coding = fields.coding()?.validate()?;
+        } else if block.method == Method::Stored {
+            // It means nothing here, and is listed as the default level's.
+            block.coding = implied_coding(Method::Stream);
+        }
+        block.checksum = fields.fixed(CHECKSUM_LEN)?;
+        let len = fields.taken();
+        Ok(Self { block, len })
+    }
+
+    pub fn archive_len(&self) -> usize {
+        self.len + self.block.payload_len
+    }
+
+    /// The block of the archive at the front of `bytes`. If any of its bytes is damaged, the block
+    /// fails its checksum.
+    pub fn block(&self, bytes: &[u8]) -> Result<BlockHeader, Fault> {
+        let payload = bytes.get(self.len..self.archive_len());
+        let framing = &bytes[..self.len - CHECKSUM_LEN];
+        let mut block = self.block;
+        block.checksum = toggle_checksum(framing, payload.ok_or(Fault::Short)?, &block);
+        Ok(block)
+    }
+}
+
+/// A block header's kind, but for its coding.
+fn kind_in(version: u8) -> u8 {
+    version & METHOD_BITS | (version & BLOCK_FLAG) << BLOCK_FLAG_SHIFT
+}
+
+/// How many pairs of a length and a shorter payload length there are with a length below `len`.
+/// Numbering the pairs saves a byte over a number for each.
+fn pairs_below(len: u64) -> u64 {
+    len * (len - 1) / 2
+}
+
+/// Spells out the block header that these fields stand for, so that both forms are judged alike.
+fn block_of(kind: u8, sizes: u64) -> Result<BlockHeader, Fault> {
+    let is_stored = kind & METHOD_BITS == 0;
+    let most = match is_stored {
+        true => LONGEST,
+        false => pairs_below(LONGEST + 1) - 1,
+    };
+    if sizes > most {
+        return Err(Fault::Damaged("a short archive's size is over 64 KiB"));
+    }
+    let mut header = Vec::new();
+    let mut fields = FieldWriter::new(&mut header, &MARKER);
+    fields.byte(kind);
+    fields.varint(Position::default().offset);
+    if is_stored {
+        fields.varint(sizes);
+    } else {
+        let len = (8 * sizes + 1).isqrt().div_ceil(2);
+        fields.varint(len);
+        fields.varint(sizes - pairs_below(len));
+    }
+    fields.fixed(0, CHECKSUM_LEN);
+    fields.seal();
+    let (record, _) = Record::parse(&header)?;
+    Ok(record.block.expect("no version byte gives the end's kind"))
+}
+
+/// Turns the CRC of a block's original into that of framing, payload and original in a row, and the
+/// other way round: the two differ by an exclusive or with a value that the original's bytes do not
+/// affect.
+fn toggle_checksum(framing: &[u8], payload: &[u8], block: &BlockHeader) -> u32 {
+    let mut before = Hasher::new();
+    before.update(framing);
+    before.update(payload);
+    let before = Position {
+        offset: (framing.len() + payload.len()) as u64,
+        checksum: before.finalize(),
+    };
+    before.after(block).checksum
+}
