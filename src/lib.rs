@@ -12,6 +12,7 @@
 //! | code bytes in memory | [`compress`], [`decompress`] |
 //! | wrap a writer or a reader | [`Encoder`], [`Decoder`] |
 //! | copy a stream on all cores, decode a range, or salvage | [`Pipeline`] |
+//! | code many small inputs of one kind | [`Trainer`], [`Dictionary`] |
 //! | look at an archive or an input | [`list`], [`survey`] |
 //! | code symbols of your own | [`coder`] |
 
@@ -29,6 +30,7 @@ mod python;
 mod records;
 #[cfg(test)]
 mod testing;
+mod trained;
 mod transform;
 
 pub use archive::*;

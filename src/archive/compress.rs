@@ -10,7 +10,7 @@ use super::scheduler::{self, Source, Stop};
 use super::totals::Report;
 use super::writer::ArchiveWriter;
 use super::{Error, Totals, cuts};
-use crate::format::{BlockHeader, encode_blocks};
+use crate::format::BlockHeader;
 use crate::machine::buffer::Buffer;
 
 /// An input that ends within this many bytes never gets a buffer of a whole block.
@@ -19,13 +19,13 @@ const SMALL_INPUT: usize = 256 << 10;
 pub fn compress(
     input: impl Read + Send,
     output: impl Write + Send,
-    plan: Plan,
+    plan: &Plan,
     budget: Budget,
     flushes_when_idle: bool,
     report: Report,
 ) -> Result<Totals, Error> {
     let (stop, pool) = (Stop::default(), Pool::default());
-    let mut writer = ArchiveWriter::new(output, &plan.settings.coding);
+    let mut writer = ArchiveWriter::new(output, plan.header());
     let mut chunks = Chunks {
         input: Input::new(input, stop.clone()),
         pool: &pool,
@@ -36,7 +36,7 @@ pub fn compress(
         failure: None,
     };
     let encode = |mut chunk: Chunk| {
-        let blocks = encode_blocks(&mut chunk.bytes[..chunk.len], &plan.settings);
+        let blocks = plan.encode(&mut chunk.bytes[..chunk.len]);
         Ok((blocks, chunk))
     };
     let write = |(blocks, chunk): (Vec<BlockHeader>, Chunk)| {
@@ -64,7 +64,7 @@ struct Chunk {
 struct Chunks<'a, R> {
     input: Input<R>,
     pool: &'a Pool,
-    plan: Plan,
+    plan: &'a Plan,
     budget: Budget,
     flushes_when_idle: bool,
     /// What was read behind the last cut.

@@ -9,7 +9,7 @@ use super::reader::{ArchiveReader, Located, Original, Payload};
 use super::resources::{Budget, memory_to_decode};
 use super::scheduler::{self, Source, Stop};
 use super::totals::Report;
-use super::{Error, Totals};
+use super::{Dictionary, Error, Totals};
 
 /// A first block below this size is most likely the only one.
 const SMALL_BLOCK: usize = 1 << 20;
@@ -23,6 +23,7 @@ pub fn decompress(
     mut output: impl Write + Send,
     range: Range<u64>,
     budget: Budget,
+    dictionary: Option<&Dictionary>,
     report: Report,
 ) -> Result<Totals, Error> {
     let pool = Pool::default();
@@ -34,6 +35,7 @@ pub fn decompress(
         announced: None,
         fetched: 0,
     };
+    blocks.reader.dictionary = dictionary.cloned();
     let mut totals = Totals::default();
     let write = |original: Original| {
         let (block, bytes) = (original.block, original.bytes());
@@ -50,7 +52,7 @@ pub fn decompress(
         report(totals);
         Ok(())
     };
-    let decode = |payload: Payload| payload.decode(&pool);
+    let decode = |payload: Payload| payload.decode(&pool, dictionary);
     scheduler::run(&mut blocks, decode, write, budget, stop)?;
     let len = blocks.reader.original_len();
     if range.start > len {
@@ -79,6 +81,7 @@ impl<R: Read + Send> Source for Blocks<'_, R> {
                 break;
             };
             if self.range.is_empty() || self.reader.original_len() <= self.range.start {
+                self.budget.allow(block.memory_to_skip())?;
                 self.reader.skip_payload(&block)?;
                 continue;
             }

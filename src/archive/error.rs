@@ -52,7 +52,7 @@ pub enum Error {
         offset: u64,
     },
     /// Even one thread would need more memory than it may have.
-    #[error("needs {} MiB of memory, but the limit is {} MiB", needed.div_ceil(1 << 20), limit >> 20)]
+    #[error("needs {} of memory, but the limit is {}", size(*needed, u64::div_ceil), size(*limit, u64::div_euclid))]
     #[non_exhaustive]
     Memory {
         /// In bytes.
@@ -67,6 +67,44 @@ pub enum Error {
         /// The original's length.
         len: u64,
     },
+    /// The archive was written with a dictionary, and none is given.
+    #[error("needs the dictionary {}", needed.map_or("that it was written with".to_owned(), |checksum| format!("{checksum:08x}")))]
+    #[non_exhaustive]
+    MissingDictionary {
+        /// Its checksum, unless the header that names it is lost.
+        needed: Option<u32>,
+    },
+    /// The archive was written with another dictionary than the one given.
+    #[error("needs the dictionary {needed:08x}, not {given:08x}")]
+    #[non_exhaustive]
+    WrongDictionary {
+        /// The checksum that the archive names.
+        needed: u32,
+        /// That of the dictionary given.
+        given: u32,
+    },
+    /// Some bytes are no dictionary, or a damaged one; the text says why.
+    #[error("not a sound dictionary: {0}")]
+    BadDictionary(&'static str),
+    /// There is too little to train a dictionary on.
+    #[error(
+        "too few samples: training needs {needed} different ones that are not empty, and has {found}"
+    )]
+    #[non_exhaustive]
+    TooFewSamples {
+        /// How many there are.
+        found: usize,
+        /// How many it takes.
+        needed: usize,
+    },
+}
+
+fn size(bytes: u64, round: fn(u64, u64) -> u64) -> String {
+    match bytes {
+        ..1024 => format!("{bytes} bytes"),
+        1024..0x10_0000 => format!("{} KiB", round(bytes, 1 << 10)),
+        _ => format!("{} MiB", round(bytes, 1 << 20)),
+    }
 }
 
 impl From<Error> for io::Error {
@@ -75,7 +113,9 @@ impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
         let kind = match error {
             Error::Read(cause) | Error::Write(cause) => return cause,
-            Error::Options(_) | Error::RangeOutside { .. } => io::ErrorKind::InvalidInput,
+            Error::Options(_) | Error::RangeOutside { .. } | Error::TooFewSamples { .. } => {
+                io::ErrorKind::InvalidInput
+            }
             Error::Truncated => io::ErrorKind::UnexpectedEof,
             Error::Memory { .. } => io::ErrorKind::OutOfMemory,
             _ => io::ErrorKind::InvalidData,

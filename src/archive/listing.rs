@@ -1,6 +1,6 @@
 //! What the headers of an archive tell, without decoding it.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::io::{Read, Seek};
 
 use super::input::Input;
@@ -9,6 +9,7 @@ use super::resources::memory_to_decode;
 use super::scheduler::Stop;
 use super::{Error, Totals};
 use crate::coder::{Delta, GroupSizes};
+use crate::format::Header;
 use crate::method::{Layer, Method};
 
 /// A summary of one or more joined archives.
@@ -25,6 +26,8 @@ pub struct Listing {
     pub record_blocks: u64,
     /// The different parameters of the archives, in order of appearance; never empty.
     pub parameters: Vec<Parameters>,
+    /// The checksums of the dictionaries that it takes to decompress.
+    pub dictionaries: BTreeSet<u32>,
     /// The bytes of memory that one thread needs to decompress it.
     pub memory: u64,
 }
@@ -93,7 +96,8 @@ pub fn list_blocks(
     let mut seen = HashSet::new();
     while let Some(item) = reader.next()? {
         match item {
-            Item::Header(coding) => {
+            Item::Header(Header { coding, dictionary }) => {
+                listing.dictionaries.extend(dictionary);
                 listing.archives += 1;
                 let parameters = Parameters {
                     delta: coding.delta,

@@ -4,6 +4,7 @@ mod adapters;
 mod compress;
 mod cuts;
 mod decompress;
+mod dictionary;
 mod error;
 mod input;
 mod listing;
@@ -18,6 +19,7 @@ mod totals;
 mod writer;
 
 pub use adapters::*;
+pub use dictionary::{Dictionary, Trainer};
 pub use error::Error;
 pub use listing::{ListedBlock, Listing, Parameters, list, list_blocks};
 pub use options::{Options, survey};

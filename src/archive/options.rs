@@ -2,8 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Error, cuts};
+use super::{Dictionary, Error, cuts};
 use crate::coder::{Delta, GroupSizes};
+use crate::format::{BlockHeader, Header, encode_blocks};
 use crate::method::{
     self, Alphabet, Coding, DEFAULT_LEVEL, LEVELS, MAX_BLOCK_SIZE, Method, Settings, Survey,
     WINDOWS, default_block_size,
@@ -13,7 +14,7 @@ const BLOCK_SIZES: RangeInclusive<usize> = 4 << 10..=MAX_BLOCK_SIZE;
 /// What the header says for a method that has no window.
 const UNUSED_WINDOW: u32 = 1 << 15;
 
-/// Everything that decides the bytes of an archive. Decoding needs none of it.
+/// Everything that decides the bytes of an archive. Decoding needs none of it but the dictionary.
 ///
 /// ```
 /// use gz_like::{Method, Options, coder::Delta};
@@ -35,15 +36,31 @@ pub struct Options {
     window: Option<u32>,
     block_size: Option<usize>,
     rsyncable: bool,
+    dictionary: Option<Dictionary>,
 }
 
 /// Checked options, with every default filled in.
-#[derive(Clone, Copy)]
 pub(super) struct Plan {
     pub settings: Settings,
     pub block_size: usize,
     /// Whether a full block ends where [`cuts::block_len`] says.
     pub rsyncable: bool,
+    dictionary: Option<Dictionary>,
+}
+
+impl Plan {
+    pub fn header(&self) -> Header {
+        Header {
+            coding: self.settings.coding,
+            dictionary: self.dictionary.as_ref().map(Dictionary::checksum),
+        }
+    }
+
+    /// See [`encode_blocks`].
+    pub fn encode(&self, bytes: &mut [u8]) -> Vec<BlockHeader> {
+        let dictionary = self.dictionary.as_ref().map(Dictionary::prepared);
+        encode_blocks(bytes, &self.settings, dictionary)
+    }
 }
 
 impl Options {
@@ -103,6 +120,13 @@ impl Options {
         self
     }
 
+    /// Codes blocks of up to 256 KiB with `dictionary` where that makes them smaller. It then takes
+    /// the same one to decode the archive. No method or alphabet may be set beside it.
+    pub fn dictionary(mut self, dictionary: &Dictionary) -> Self {
+        self.dictionary = Some(dictionary.clone());
+        self
+    }
+
     /// Checks the options now, as everything that takes them will.
     ///
     /// # Errors
@@ -112,6 +136,13 @@ impl Options {
     }
 
     pub(super) fn plan(&self) -> Result<Plan, Error> {
+        require(self.method != Some(Method::Trained), || {
+            "the trained method cannot be asked for; give a dictionary".to_owned()
+        })?;
+        require(
+            self.dictionary.is_none() || self.method.is_none() && self.alphabet == Alphabet::Auto,
+            || "a dictionary goes with a level, not with a method or an alphabet".to_owned(),
+        )?;
         let (method, level) = self.method_and_level()?;
         let window = self.window.or(method.default_window());
         let window = window.unwrap_or(UNUSED_WINDOW);
@@ -152,6 +183,7 @@ impl Options {
             settings,
             block_size,
             rsyncable: self.rsyncable,
+            dictionary: self.dictionary.clone(),
         })
     }
 

@@ -9,7 +9,7 @@ use super::input::Input;
 use super::resources::Budget;
 use super::scheduler::Stop;
 use super::totals::Report;
-use super::{Error, Loss, Options, Totals};
+use super::{Dictionary, Error, Loss, Options, Totals};
 
 /// Copies from a reader to a writer, coding blocks on several threads.
 ///
@@ -42,6 +42,7 @@ pub struct Pipeline<'a> {
     threads: Option<NonZero<usize>>,
     memory: Option<u64>,
     flushes_when_idle: bool,
+    dictionary: Option<&'a Dictionary>,
     report: Option<Report<'a>>,
 }
 
@@ -61,6 +62,13 @@ impl<'a> Pipeline<'a> {
     /// even one would. The limits of the process and its cgroup always apply in the same way.
     pub fn memory(mut self, bytes: u64) -> Self {
         self.memory = Some(bytes);
+        self
+    }
+
+    /// For decoding the archives that were written with it; others open as ever. To write one, see
+    /// [`Options::dictionary`].
+    pub fn dictionary(mut self, dictionary: &'a Dictionary) -> Self {
+        self.dictionary = Some(dictionary);
         self
     }
 
@@ -103,7 +111,7 @@ impl<'a> Pipeline<'a> {
         options: &Options,
     ) -> Result<Totals, Error> {
         let (plan, budget, report) = (options.plan()?, self.budget(), self.report());
-        super::compress::compress(input, output, plan, budget, self.flushes_when_idle, report)
+        super::compress::compress(input, output, &plan, budget, self.flushes_when_idle, report)
     }
 
     /// Writes the originals of all the joined archives in `input` to `output`.
@@ -119,7 +127,15 @@ impl<'a> Pipeline<'a> {
         let stop = Stop::default();
         let input = Input::new(input, stop.clone());
         let (budget, report) = (self.budget(), self.report());
-        super::decompress::decompress(input, &stop, output, EVERYTHING, budget, report)
+        super::decompress::decompress(
+            input,
+            &stop,
+            output,
+            EVERYTHING,
+            budget,
+            self.dictionary,
+            report,
+        )
     }
 
     /// Writes `len` original bytes from `start` on, or as many as there are, and decodes only the
@@ -148,7 +164,15 @@ impl<'a> Pipeline<'a> {
         let stop = Stop::default();
         let input = Input::seeking(input, stop.clone());
         let range = start..start.saturating_add(len);
-        super::decompress::decompress(input, &stop, output, range, self.budget(), self.report())
+        super::decompress::decompress(
+            input,
+            &stop,
+            output,
+            range,
+            self.budget(),
+            self.dictionary,
+            self.report(),
+        )
     }
 
     /// Writes every intact block of a damaged input, with nothing in place of what is lost, and
@@ -169,7 +193,7 @@ impl<'a> Pipeline<'a> {
     /// # Errors
     /// If the input has no trace of an archive, memory is short, or the reader or writer fails.
     pub fn salvage(&self, input: impl Read, output: impl Write) -> Result<Vec<Loss>, Error> {
-        super::salvage::salvage(input, output, self.budget(), self.report())
+        super::salvage::salvage(input, output, self.budget(), self.dictionary, self.report())
     }
 
     fn budget(&self) -> Budget {

@@ -2,20 +2,19 @@
 
 use std::io::Read;
 
-use super::Error;
 use super::input::Input;
 use super::pool::Pool;
 use super::resources::memory_to_decode;
+use super::{Dictionary, Error};
 use crate::format::{
-    BlockHeader, Fault, MAGIC, Position, Record, ShortHeader, decode_block, foreign_format,
-    parse_header,
+    BlockHeader, Fault, Header, MAGIC, Position, Record, ShortHeader, decode_block, foreign_format,
 };
 use crate::machine::buffer::Buffer;
-use crate::method::{Coding, Method};
+use crate::method::Method;
 
 /// What [`ArchiveReader::next`] has come to.
 pub enum Item {
-    Header(Coding),
+    Header(Header),
     /// Its payload must be read or skipped next.
     Block(Located),
 }
@@ -30,6 +29,8 @@ pub struct Located {
     pub original_offset: u64,
     /// Whether it is a whole archive in the short form, whose length only decoding confirms.
     is_short: bool,
+    /// The checksum that its archive names.
+    dictionary: Option<u32>,
 }
 
 impl Located {
@@ -52,7 +53,7 @@ impl Located {
 pub struct Bookmark {
     pub offset: u64,
     pub original_offset: u64,
-    open: Option<(Coding, Position)>,
+    open: Option<(Header, Position)>,
 }
 
 /// A step that the reader has failed can be taken again, except for
@@ -61,8 +62,9 @@ pub struct ArchiveReader<R> {
     pub input: Input<R>,
     /// Whether all that follows the first archive is left alone.
     pub stops_after_one: bool,
-    /// The coding of the archive that is open, and how far its blocks have come.
-    open: Option<(Coding, Position)>,
+    pub dictionary: Option<Dictionary>,
+    /// The header of the archive that is open, and how far its blocks have come.
+    open: Option<(Header, Position)>,
     /// The block of the short archive whose header was the last item.
     short: Option<Located>,
     original_len: u64,
@@ -73,6 +75,7 @@ impl<R: Read> ArchiveReader<R> {
         Self {
             input,
             stops_after_one: false,
+            dictionary: None,
             open: None,
             short: None,
             original_len: 0,
@@ -107,7 +110,7 @@ impl<R: Read> ArchiveReader<R> {
     /// `None` where the input ends as it should.
     pub fn next(&mut self) -> Result<Option<Item>, Error> {
         let block = match self.open {
-            Some((coding, reached)) => self.record(coding, reached)?,
+            Some((archive, reached)) => self.record(archive, reached)?,
             None => self.short.take(),
         };
         if let Some(block) = block {
@@ -117,10 +120,13 @@ impl<R: Read> ArchiveReader<R> {
         Ok(self.header()?.map(Item::Header))
     }
 
+    /// For a caller that decodes: an archive whose dictionary is not at hand is an error.
     pub fn next_block(&mut self) -> Result<Option<Located>, Error> {
         loop {
             match self.next()? {
-                Some(Item::Header(_)) => {}
+                Some(Item::Header(header)) => {
+                    Dictionary::check(self.dictionary.as_ref(), header.dictionary)?
+                }
                 Some(Item::Block(block)) => return Ok(Some(block)),
                 None => return Ok(None),
             }
@@ -129,9 +135,12 @@ impl<R: Read> ArchiveReader<R> {
 
     pub fn skip_payload(&mut self, block: &Located) -> Result<(), Error> {
         // Unnoticed, a wrong length would shift all that follows.
-        if block.is_short {
+        if block.is_short && Dictionary::check(self.dictionary.as_ref(), block.dictionary).is_ok() {
             let pool = Pool::default();
-            return self.read_payload(*block, &pool)?.decode(&pool).map(drop);
+            return self
+                .read_payload(*block, &pool)?
+                .decode(&pool, self.dictionary.as_ref())
+                .map(drop);
         }
         self.input
             .skip(block.header.payload_len - self.passed_of(block))
@@ -156,7 +165,7 @@ impl<R: Read> ArchiveReader<R> {
         (self.offset() - block.payload_offset) as usize
     }
 
-    fn header(&mut self) -> Result<Option<Coding>, Error> {
+    fn header(&mut self) -> Result<Option<Header>, Error> {
         let is_first = self.input.offset() == 0;
         // tar pads its output with zeros.
         if !is_first && (self.stops_after_one || !self.input.find(|byte| byte != 0)?) {
@@ -164,15 +173,19 @@ impl<R: Read> ArchiveReader<R> {
         }
         let offset = self.input.offset();
         match peek_short(&mut self.input)? {
-            Ok((header, len)) => {
-                self.input.consume(len);
-                self.short = Some(self.locate(header, offset, true));
-                return Ok(Some(header.coding));
+            Ok((block, short)) => {
+                self.input.consume(short.len);
+                let archive = Header {
+                    coding: block.coding,
+                    dictionary: short.dictionary,
+                };
+                self.short = Some(self.locate(archive, block, offset, true));
+                return Ok(Some(archive));
             }
             Err(Fault::Unmarked) => {}
             Err(fault) => return Err(explain(fault, offset)),
         }
-        let (coding, len) = match self.input.parse(parse_header)? {
+        let (archive, len) = match self.input.parse(Header::parse)? {
             Ok(parsed) => parsed,
             Err(Fault::Unmarked) if is_first => {
                 let name = foreign_format(self.input.peek(MAGIC.len())?);
@@ -182,12 +195,12 @@ impl<R: Read> ArchiveReader<R> {
             Err(fault) => return Err(explain(fault, offset)),
         };
         self.input.consume(len);
-        self.open = Some((coding, Position::default()));
-        Ok(Some(coding))
+        self.open = Some((archive, Position::default()));
+        Ok(Some(archive))
     }
 
     /// `None` for the end record.
-    fn record(&mut self, coding: Coding, reached: Position) -> Result<Option<Located>, Error> {
+    fn record(&mut self, archive: Header, reached: Position) -> Result<Option<Located>, Error> {
         let offset = self.input.offset();
         let damaged = |cause| Err(Error::Damaged { offset, cause });
         let parsed = self.input.parse(Record::parse)?;
@@ -196,39 +209,40 @@ impl<R: Read> ArchiveReader<R> {
             return damaged("a block is missing, repeated or out of place");
         }
         self.input.consume(len);
-        self.open = record.block.map(|block| (coding, reached.after(&block)));
+        self.open = record.block.map(|block| (archive, reached.after(&block)));
         let Some(header) = record.block else {
             return Ok(None);
         };
-        if header.method != Method::Stored && header.coding != coding {
+        if header.method.has_coding() && header.coding != archive.coding {
             return damaged("a block's coding is not its archive's");
         }
-        Ok(Some(self.locate(header, offset, false)))
+        Ok(Some(self.locate(archive, header, offset, false)))
     }
 
     /// For the block whose payload is ahead.
-    fn locate(&self, header: BlockHeader, offset: u64, is_short: bool) -> Located {
+    fn locate(&self, archive: Header, header: BlockHeader, offset: u64, is_short: bool) -> Located {
         Located {
             header,
             offset,
             payload_offset: self.offset(),
             original_offset: self.original_len,
             is_short,
+            dictionary: archive.dictionary,
         }
     }
 }
 
-/// The block of the short archive ahead, and the length of what stands before its payload. Reads all
-/// of the archive ahead, and consumes nothing.
+/// The block of the short archive ahead, and what stands before its payload. Reads all of the
+/// archive ahead, and consumes nothing.
 pub fn peek_short(
     input: &mut Input<impl Read>,
-) -> Result<Result<(BlockHeader, usize), Fault>, Error> {
+) -> Result<Result<(BlockHeader, ShortHeader), Fault>, Error> {
     let header = match input.parse(ShortHeader::parse)? {
         Ok(header) => header,
         Err(fault) => return Ok(Err(fault)),
     };
     let block = header.block(input.peek(header.archive_len())?);
-    Ok(block.map(|block| (block, header.len)))
+    Ok(block.map(|block| (block, header)))
 }
 
 fn explain(fault: Fault, offset: u64) -> Error {
@@ -259,10 +273,19 @@ impl Payload {
         Self { block, bytes }
     }
 
-    pub fn decode(mut self, pool: &Pool) -> Result<Original, Error> {
+    pub fn decode(
+        mut self,
+        pool: &Pool,
+        dictionary: Option<&Dictionary>,
+    ) -> Result<Original, Error> {
+        let named = dictionary.filter(|_| self.block.dictionary.is_some());
         let Located { header, offset, .. } = self.block;
-        let decoded = decode_block(&header, &mut self.bytes[..header.payload_len])
-            .map_err(|fault| explain(fault, offset))?;
+        let decoded = decode_block(
+            &header,
+            &mut self.bytes[..header.payload_len],
+            named.map(Dictionary::prepared),
+        )
+        .map_err(|fault| explain(fault, offset))?;
         let bytes = match decoded {
             Some(decoded) => {
                 pool.give(self.bytes);

@@ -5,19 +5,21 @@
 //!
 //! Headers whose payloads overlap would make that search quadratic. So inside a payload that has
 //! failed, a block is tried only if no other record starts within it, which in a real one happens by
-//! a chance of 2^-40 a byte. No byte is then part of more than two failed attempts.
+//! a chance of 2^-33 a byte. No byte is then part of more than two failed attempts.
 
 use std::io::{Read, Write};
 
 use super::input::Input;
+use super::reader::peek_short;
 use super::resources::{Budget, memory_to_decode};
 use super::scheduler::Stop;
 use super::totals::Report;
-use super::{Error, Totals};
+use super::{Dictionary, Error, Totals};
 use crate::format::{
-    BlockHeader, MAGIC, MARKER, Position, Record, decode_block, foreign_format, parse_header,
+    BlockHeader, Header, MAGIC, MARKER, Position, Record, ShortHeader, decode_block, foreign_format,
 };
 use crate::machine::buffer::Buffer;
+use crate::method::Method;
 
 /// A damaged place, and the original bytes that were lost there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,27 +38,38 @@ pub fn salvage(
     input: impl Read,
     mut output: impl Write,
     budget: Budget,
+    dictionary: Option<&Dictionary>,
     report: Report,
 ) -> Result<Vec<Loss>, Error> {
     let mut input = Input::new(input, Stop::default());
     let foreign = foreign_format(input.peek(MAGIC.len())?);
+    // A damaged short archive has no part that is intact by itself, but it is an archive.
+    let starts_short = input.parse(ShortHeader::parse)?.is_ok();
     // Zeros are padding only behind an archive.
     let mut trail = Trail {
         skipped: input.peek(1)?.first() == Some(&0),
         ..Trail::default()
     };
     let mut totals = Totals::default();
-    let mut failed_until = 0;
+    let mut search = Search {
+        budget,
+        dictionary,
+        failed_until: 0,
+        unmet: None,
+    };
     while input.find(|byte| byte != 0)? {
         let offset = input.offset();
-        if let Ok((_, len)) = input.parse(parse_header)? {
+        if let Ok((header, len)) = input.parse(Header::parse)? {
+            Dictionary::check(dictionary, header.dictionary)?;
             trail.header();
             input.consume(len);
-        } else if let Some(found) = intact_record(&mut input, budget, &mut failed_until)? {
+        } else if let Some(found) = search.intact_record(&mut input)? {
             input.consume(found.len);
-            if trail.record(&found.record, offset)
-                && let Some(original) = found.original
-            {
+            let is_in_place = match found.record.block.filter(|_| found.is_short) {
+                Some(block) => trail.short_archive(&block),
+                None => trail.record(&found.record, offset),
+            };
+            if is_in_place && let Some(original) = found.original {
                 let written = output.write_all(&original).and_then(|()| output.flush());
                 written.map_err(Error::Write)?;
                 totals.original += original.len() as u64;
@@ -72,7 +85,10 @@ pub fn salvage(
         trail.sound_until = input.offset();
         trail.skipped = trail.reached.is_some() && input.peek(1)?.first() == Some(&0);
     }
-    if trail.sound_until == 0 {
+    if let Some(error) = search.unmet.filter(|_| totals.original == 0) {
+        return Err(error);
+    }
+    if trail.sound_until == 0 && !starts_short {
         return Err(foreign.map_or(Error::NotAnArchive, Error::ForeignFormat));
     }
     trail.close();
@@ -84,50 +100,82 @@ struct Found {
     /// Of the record and its payload.
     len: usize,
     original: Option<Buffer<u8>>,
+    /// Whether it is a whole archive in the short form.
+    is_short: bool,
 }
 
-/// The record ahead, if it and its block pass every check. Consumes nothing.
-/// `failed_until` is where the last of the payloads that have failed ends.
-fn intact_record(
-    input: &mut Input<impl Read>,
+struct Search<'a> {
     budget: Budget,
-    failed_until: &mut u64,
-) -> Result<Option<Found>, Error> {
-    let Ok((record, header_len)) = input.parse(Record::parse)? else {
-        return Ok(None);
-    };
-    let mut found = Found {
-        record,
-        len: header_len,
-        original: None,
-    };
-    let Some(block) = record.block else {
-        return Ok(Some(found));
-    };
-    // The payload is held twice: as read ahead, and as decoded from.
-    budget.allow(memory_to_decode(&block) + block.payload_len as u64)?;
-    found.len += block.payload_len;
-    let offset = input.offset();
-    let payload = input.peek(found.len)?.get(header_len..found.len);
-    let Some(payload) = payload.filter(|payload| offset >= *failed_until || !holds_record(payload))
-    else {
-        return Ok(None);
-    };
-    found.original = decode_copy(&block, payload);
-    if found.original.is_none() {
-        *failed_until = (*failed_until).max(offset + found.len as u64);
+    dictionary: Option<&'a Dictionary>,
+    /// Where the last of the payloads that have failed ends.
+    failed_until: u64,
+    /// Why a short archive could not be tried. Its need of a dictionary may be mere damage.
+    unmet: Option<Error>,
+}
+
+impl Search<'_> {
+    /// The record or short archive ahead, if it and its block pass every check. Consumes nothing.
+    fn intact_record(&mut self, input: &mut Input<impl Read>) -> Result<Option<Found>, Error> {
+        let short = peek_short(input)?;
+        let (record, header_len) = if let Ok((block, short)) = &short {
+            if let Err(error) = Dictionary::check(self.dictionary, short.dictionary) {
+                self.unmet.get_or_insert(error);
+                return Ok(None);
+            }
+            let (position, block) = (Position::default(), Some(*block));
+            (Record { position, block }, short.len)
+        } else if let Ok(parsed) = input.parse(Record::parse)? {
+            parsed
+        } else {
+            return Ok(None);
+        };
+        let mut found = Found {
+            record,
+            len: header_len,
+            original: None,
+            is_short: short.is_ok(),
+        };
+        let Some(block) = record.block else {
+            return Ok(Some(found));
+        };
+        if block.method == Method::Trained && self.dictionary.is_none() && !found.is_short {
+            return Err(Error::MissingDictionary { needed: None });
+        }
+        // The payload is held twice: as read ahead, and as decoded from.
+        self.budget
+            .allow(memory_to_decode(&block) + block.payload_len as u64)?;
+        found.len += block.payload_len;
+        let offset = input.offset();
+        let payload = input.peek(found.len)?.get(header_len..found.len);
+        let Some(payload) =
+            payload.filter(|payload| offset >= self.failed_until || !holds_start(payload))
+        else {
+            return Ok(None);
+        };
+        found.original = self.decode_copy(&block, payload);
+        if found.original.is_none() {
+            self.failed_until = self.failed_until.max(offset + found.len as u64);
+        }
+        Ok(found.original.is_some().then_some(found))
     }
-    Ok(found.original.is_some().then_some(found))
+
+    fn decode_copy(&self, block: &BlockHeader, payload: &[u8]) -> Option<Buffer<u8>> {
+        let mut copy = Buffer::zeroed(payload.len());
+        copy.copy_from_slice(payload);
+        let dictionary = self.dictionary.map(Dictionary::prepared);
+        Some(
+            decode_block(block, &mut copy, dictionary)
+                .ok()?
+                .unwrap_or(copy),
+        )
+    }
 }
 
-fn holds_record(payload: &[u8]) -> bool {
-    memchr::memchr_iter(MARKER[0], payload).any(|start| Record::parse(&payload[start..]).is_ok())
-}
-
-fn decode_copy(block: &BlockHeader, payload: &[u8]) -> Option<Buffer<u8>> {
-    let mut copy = Buffer::zeroed(payload.len());
-    copy.copy_from_slice(payload);
-    Some(decode_block(block, &mut copy).ok()?.unwrap_or(copy))
+/// Whether a record or a short archive starts in `payload`.
+fn holds_start(payload: &[u8]) -> bool {
+    let mut rests =
+        memchr::memchr2_iter(MARKER[0], MAGIC[0], payload).map(|start| &payload[start..]);
+    rests.any(|rest| Record::parse(rest).is_ok() || ShortHeader::parse(rest).is_ok())
 }
 
 /// Works out what was lost from the positions of what was found.
@@ -170,6 +218,14 @@ impl Trail {
     fn header(&mut self) {
         self.close();
         self.reached = Some(Position::default());
+    }
+
+    /// As [`record`](Self::record). A whole archive is never out of place.
+    fn short_archive(&mut self, block: &BlockHeader) -> bool {
+        self.header();
+        self.reached = Some(Position::default().after(block));
+        self.leave();
+        true
     }
 
     /// Follows an intact record at `offset` of the input. False if its block is to be left out.

@@ -3,8 +3,7 @@
 use std::io::{self, Write};
 
 use super::Totals;
-use crate::format::{BlockHeader, Position, Record, short_archive, write_header};
-use crate::method::Coding;
+use crate::format::{BlockHeader, Header, Position, Record, short_archive};
 
 /// Payloads below this size are gathered with their headers, to save system calls.
 const GATHER_BELOW: usize = 32 << 10;
@@ -14,17 +13,19 @@ pub struct ArchiveWriter<W> {
     gathered: Vec<u8>,
     /// The whole archive in the short form. If it ends now, this goes out instead of `gathered`.
     short: Option<Vec<u8>>,
+    dictionary: Option<u32>,
     position: Position,
     written: u64,
 }
 
 impl<W: Write> ArchiveWriter<W> {
-    pub fn new(output: W, coding: &Coding) -> Self {
+    pub fn new(output: W, header: Header) -> Self {
         let mut gathered = Vec::new();
-        write_header(coding, &mut gathered);
+        header.write(&mut gathered);
         Self {
             output,
             gathered,
+            dictionary: header.dictionary,
             short: None,
             position: Position::default(),
             written: 0,
@@ -44,7 +45,9 @@ impl<W: Write> ArchiveWriter<W> {
         for block in blocks {
             let payload = &coded[..block.payload_len];
             let is_alone = self.position.offset == 0 && self.written == 0;
-            self.short = is_alone.then(|| short_archive(block, payload)).flatten();
+            self.short = is_alone
+                .then(|| short_archive(block, payload, self.dictionary))
+                .flatten();
             self.gather_record(Some(*block));
             self.position = self.position.after(block);
             if payload.len() < GATHER_BELOW || self.short.is_some() {

@@ -8,6 +8,7 @@ use clap::Parser;
 use gz_like::coder::{Delta, GroupSizes};
 use gz_like::{Alphabet, Method, Options, Pipeline};
 
+use super::files::LoadedDictionary;
 use super::values::{self, ByteRange};
 
 pub const DEFAULT_SUFFIX: &str = ".gzl";
@@ -36,6 +37,9 @@ pub struct Flags {
     /// Replace FILE.gz with FILE.gzl
     #[arg(long)]
     pub recompress: bool,
+    /// Make a dictionary for small files like these, and write it to the file that -o names
+    #[arg(long)]
+    pub train: bool,
     /// Search archives and other files with grep; only as the first argument
     #[arg(long)]
     pub grep: bool,
@@ -137,9 +141,12 @@ pub struct Flags {
 }
 
 impl Flags {
-    pub fn pipeline<'a>(&self) -> Pipeline<'a> {
+    pub fn pipeline(&self) -> Pipeline<'_> {
         let threads = self.threads.unwrap_or(usize::from(self.single_thread));
-        let pipeline = Pipeline::new().threads(threads);
+        let mut pipeline = Pipeline::new().threads(threads);
+        if let Some(loaded) = &self.tuning.loaded {
+            pipeline = pipeline.dictionary(&loaded.dictionary);
+        }
         self.memory.map_or(pipeline, |bytes| pipeline.memory(bytes))
     }
 
@@ -187,6 +194,14 @@ pub struct Tuning {
     /// End blocks where the content says, so that rsync sends little after an edit
     #[arg(long)]
     pub rsyncable: bool,
+    /// Use a dictionary from --train; it then takes the same one to decompress
+    #[arg(short = 'D', long, value_name = "FILE")]
+    pub dictionary: Option<PathBuf>,
+    #[arg(skip)]
+    pub loaded: Option<LoadedDictionary>,
+    /// The most bytes that --train writes, 4K to 16M; --maxdict is the same [default: 110K]
+    #[arg(long, alias = "maxdict", value_name = "SIZE", value_parser = values::size)]
+    pub dictionary_size: Option<u64>,
 }
 
 impl Tuning {
@@ -206,6 +221,9 @@ impl Tuning {
         }
         if let Some(method) = self.method {
             options = options.method(method);
+        }
+        if let Some(loaded) = &self.loaded {
+            options = options.dictionary(&loaded.dictionary);
         }
         if let Some(window) = self.window {
             options = options.window(window);

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow, bail, ensure};
 
 use super::args::Flags;
-use super::files::{self, Role};
+use super::files::{self, LoadedDictionary, Role};
 use super::values::{self, Names};
 use super::words;
 
@@ -24,6 +24,7 @@ pub enum Command {
     Cat,
     Test,
     List,
+    Train,
     Groups,
     Analyze,
     Completions,
@@ -96,6 +97,7 @@ pub fn parse(mut words: Vec<OsString>) -> Result<Invocation> {
         Command::Compress if flags.decompress && is_cat => Command::Cat,
         Command::Compress if flags.decompress => Command::Decompress,
         Command::Compress if flags.recompress => Command::Recompress,
+        Command::Compress if flags.train => Command::Train,
         command => command,
     };
     if flags
@@ -107,6 +109,15 @@ pub fn parse(mut words: Vec<OsString>) -> Result<Invocation> {
     }
     if !flags.asks_for_help() {
         check_flags(command, &flags)?;
+        let tuning = &mut flags.tuning;
+        tuning.loaded = tuning
+            .dictionary
+            .as_deref()
+            .map(LoadedDictionary::read)
+            .transpose()?;
+        if matches!(command, Command::Compress | Command::Recompress) {
+            tuning.options().check()?;
+        }
         take_defaults(command, &mut flags)?;
         let has_lists = read_lists(&mut flags)?;
         check_files(command, &flags)?;
@@ -166,7 +177,7 @@ fn read_lists(flags: &mut Flags) -> Result<bool> {
 /// Refuses flags that the command would ignore. Tuning is let through when decoding, because tar
 /// passes the same flags both ways.
 fn check_flags(command: Command, flags: &Flags) -> Result<()> {
-    use Command::{Analyze, Cat, Compress, Decompress, Groups, List, Recompress, Test};
+    use Command::{Analyze, Cat, Compress, Decompress, Groups, List, Recompress, Test, Train};
 
     ensure!(!flags.grep, "--grep must be the first argument");
     let tuning = &flags.tuning;
@@ -184,7 +195,7 @@ fn check_flags(command: Command, flags: &Flags) -> Result<()> {
         (
             "-o",
             flags.output.is_some(),
-            &[Compress, Recompress, Decompress, Cat],
+            &[Compress, Recompress, Decompress, Cat, Train],
         ),
         ("-z", flags.compress, &[Compress, Recompress]),
         ("--recompress", flags.recompress, &[Recompress]),
@@ -193,7 +204,21 @@ fn check_flags(command: Command, flags: &Flags) -> Result<()> {
             flags.flush_timeout.is_some(),
             &[Compress, Decompress, Cat, Test, List],
         ),
-        ("a list of files", has_lists, coding),
+        ("a list of files", has_lists, &[coding, &[Train]].concat()),
+        ("--train", flags.train, &[Train]),
+        (
+            "--dictionary-size",
+            tuning.dictionary_size.is_some(),
+            &[Train],
+        ),
+        ("-D", tuning.dictionary.is_some(), coding),
+        ("--rm", flags.rm && command == Train, &[]),
+        ("--delta", tuning.delta.is_some() && command == Train, &[]),
+        (
+            "--group-sizes",
+            tuning.group_sizes.is_some() && command == Train,
+            &[],
+        ),
         ("--rsyncable", tuning.rsyncable, surveying),
         ("--json", flags.json, &[List, Groups, Analyze]),
         ("--letters", flags.letters.is_some(), &[Groups]),
@@ -213,9 +238,6 @@ fn check_flags(command: Command, flags: &Flags) -> Result<()> {
             bail!("{flag} does not apply to {name}; {help}");
         }
     }
-    if matches!(command, Compress | Recompress) {
-        tuning.options().check()?;
-    }
     Ok(())
 }
 
@@ -224,15 +246,25 @@ fn check_files(command: Command, flags: &Flags) -> Result<()> {
     match command {
         Command::Groups | Command::Man => ensure!(files == 0, "{name} takes no files"),
         Command::Analyze | Command::Completions => ensure!(files <= 1, "{name} takes one argument"),
+        Command::Train => ensure!(
+            flags.output.is_some() || flags.stdout,
+            "--train needs a name for the dictionary; add -o NAME"
+        ),
         _ => {}
     }
     if flags.output.is_some() {
         ensure!(!flags.stdout, "-c and -o both name the output; give one");
         ensure!(
-            files <= 1 && !flags.recursive,
+            command == Command::Train || files <= 1 && !flags.recursive,
             "-o takes one input; use -c to join several"
         );
     }
+    let is_stdin = |path: &PathBuf| path.as_os_str() == "-";
+    ensure!(
+        !flags.tuning.dictionary.as_ref().is_some_and(is_stdin)
+            || files > 0 && !flags.files.iter().any(is_stdin),
+        "standard input cannot be both the dictionary and a file"
+    );
     let suffix = flags.suffix.as_bytes();
     ensure!(
         !suffix.is_empty() && !suffix.contains(&b'/'),

@@ -14,6 +14,7 @@ mod progress;
 mod reports;
 mod streams;
 mod system;
+mod train;
 mod values;
 mod words;
 
@@ -59,6 +60,7 @@ fn dispatch(words: Vec<OsString>, console: &mut Console) -> Result<()> {
         Command::Man => help::man(),
         Command::Groups => reports::groups(&flags),
         Command::Analyze => reports::analyze(&flags, console),
+        Command::Train => train::train(&flags, console),
         Command::List => reports::list(&flags, console),
         Command::Compress
         | Command::Recompress

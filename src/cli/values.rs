@@ -67,15 +67,6 @@ pub fn memory(text: &str) -> Result<u64, &'static str> {
     Ok(installed / 100 * percent)
 }
 
-/// In the largest unit that leaves a number of 1 or more, which `round` makes whole.
-pub fn show_size(bytes: u64, round: fn(u64, u64) -> u64) -> String {
-    match bytes {
-        ..1024 => format!("{bytes} bytes"),
-        1024..0x10_0000 => format!("{} KiB", round(bytes, 1 << 10)),
-        _ => format!("{} MiB", round(bytes, 1 << 20)),
-    }
-}
-
 pub fn milliseconds(text: &str) -> Result<Duration, &'static str> {
     let count = text
         .parse()

@@ -10,7 +10,7 @@ use clap::error::ContextKind;
 use super::args::Flags;
 
 /// The short flags that take a value, which may follow in the same word.
-const SHORTS_WITH_VALUE: &[u8] = b"oSTpM";
+const SHORTS_WITH_VALUE: &[u8] = b"oSTpMD";
 
 /// Flags that remove, overwrite, drop a safeguard, or change which way the data goes. A guess from
 /// mere spelling must not lead anybody to one.

@@ -8,6 +8,7 @@ use super::{BlockHeader, Fault, checksums_agree};
 use crate::bits::Refusal;
 use crate::machine::buffer::Buffer;
 use crate::method::{self, Method, Settings};
+use crate::trained::Prepared;
 
 const MASK: u8 = 1;
 
@@ -18,9 +19,13 @@ fn add_to_each(bytes: &mut [u8], amount: u8) {
 }
 
 /// Codes `bytes` in place: each block's payload ends up where its original bytes began.
-pub fn encode_blocks(mut bytes: &mut [u8], settings: &Settings) -> Vec<BlockHeader> {
+pub fn encode_blocks(
+    mut bytes: &mut [u8],
+    settings: &Settings,
+    dictionary: Option<&Prepared>,
+) -> Vec<BlockHeader> {
     let mut headers = Vec::new();
-    for block in method::encode(bytes, settings) {
+    for block in method::encode(bytes, settings, dictionary) {
         let (original, rest) = bytes.split_at_mut(block.len);
         bytes = rest;
         let checksum = crc32fast::hash(original);
@@ -44,17 +49,27 @@ pub fn encode_blocks(mut bytes: &mut [u8], settings: &Settings) -> Vec<BlockHead
 }
 
 /// Decodes and checks a block. `None` means that it was stored, and `payload` now is the original.
-pub fn decode_block(block: &BlockHeader, payload: &mut [u8]) -> Result<Option<Buffer<u8>>, Fault> {
+pub fn decode_block(
+    block: &BlockHeader,
+    payload: &mut [u8],
+    dictionary: Option<&Prepared>,
+) -> Result<Option<Buffer<u8>>, Fault> {
     add_to_each(payload, MASK.wrapping_neg());
     let decoded = match block.method {
         Method::Stored => None,
         method => Some(
-            method::decode(method, block.layer, &block.coding, payload, block.len).map_err(
-                |refusal| match refusal {
-                    Refusal::Corrupt(cause) => Fault::Damaged(cause),
-                    Refusal::Unknown(field, value) => Fault::Unknown(field, value),
-                },
-            )?,
+            method::decode(
+                method,
+                block.layer,
+                &block.coding,
+                payload,
+                block.len,
+                dictionary,
+            )
+            .map_err(|refusal| match refusal {
+                Refusal::Corrupt(cause) => Fault::Damaged(cause),
+                Refusal::Unknown(field, value) => Fault::Unknown(field, value),
+            })?,
         ),
     };
     let original = decoded.as_deref().unwrap_or(payload);

@@ -7,25 +7,43 @@ use crate::method::Coding;
 /// The first bytes of every archive.
 pub const MAGIC: [u8; 4] = *b"\x8fGZL";
 const VERSION: u8 = 1;
+/// The same, with the checksum of a dictionary.
+const VERSION_WITH_DICTIONARY: u8 = 2;
 
-pub fn write_header(coding: &Coding, out: &mut Vec<u8>) {
-    let mut fields = FieldWriter::new(out, &MAGIC);
-    fields.byte(VERSION);
-    fields.coding(coding);
-    fields.seal();
+/// What holds for all blocks of an archive.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Header {
+    pub coding: Coding,
+    /// The checksum of the dictionary that it takes to decode them.
+    pub dictionary: Option<u32>,
 }
 
-/// The coding in the header at the front of `bytes`, and the header's length.
-pub fn parse_header(bytes: &[u8]) -> Result<(Coding, usize), Fault> {
-    let mut fields = FieldReader::new(bytes, &MAGIC)?;
-    // Another version may lay out everything after this byte differently, the check included.
-    let version = fields.byte()?;
-    if version != VERSION {
-        return Err(Fault::Unknown("format version", version));
+impl Header {
+    pub fn write(&self, out: &mut Vec<u8>) {
+        let mut fields = FieldWriter::new(out, &MAGIC);
+        fields.byte(self.dictionary.map_or(VERSION, |_| VERSION_WITH_DICTIONARY));
+        fields.coding(&self.coding);
+        if let Some(checksum) = self.dictionary {
+            fields.fixed(checksum, 4);
+        }
+        fields.seal();
     }
-    let coding = fields.coding()?;
-    let len = fields.unseal("the header fails its check")?;
-    Ok((coding.validate()?, len))
+
+    /// The header at the front of `bytes`, and its length.
+    pub fn parse(bytes: &[u8]) -> Result<(Self, usize), Fault> {
+        let mut fields = FieldReader::new(bytes, &MAGIC)?;
+        // Another version may lay out everything after this byte differently, the check included.
+        let has_dictionary = match fields.byte()? {
+            VERSION => false,
+            VERSION_WITH_DICTIONARY => true,
+            version => return Err(Fault::Unknown("format version", version)),
+        };
+        let coding = fields.coding()?;
+        let dictionary = has_dictionary.then(|| fields.fixed(4)).transpose()?;
+        let len = fields.unseal("the header fails its check")?;
+        let coding = coding.validate()?;
+        Ok((Self { coding, dictionary }, len))
+    }
 }
 
 /// The name of the other compressor whose files start as `bytes` do.

@@ -10,7 +10,7 @@ mod record;
 mod short;
 
 pub use block::{decode_block, encode_blocks};
-pub use header::{MAGIC, foreign_format, parse_header, write_header};
+pub use header::{Header, MAGIC, foreign_format};
 pub use record::{BlockHeader, MARKER, Position, Record};
 pub use short::{ShortHeader, short_archive};
 

@@ -60,9 +60,9 @@ impl Position {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct BlockHeader {
     pub method: Method,
-    /// `None` in a stored block.
+    /// `None` in a stored or trained block.
     pub layer: Layer,
-    /// Means nothing in a stored block.
+    /// Means nothing in a stored or trained block.
     pub coding: Coding,
     /// From 1 to [`MAX_BLOCK_SIZE`].
     pub len: usize,
@@ -125,7 +125,7 @@ pub(super) fn kind_of(block: &BlockHeader) -> u8 {
             Layer::Filter => FILTERED,
             Layer::Records => RECORDS,
         };
-    if block.method == Method::Stored || block.coding == implied_coding(block.method) {
+    if !block.method.has_coding() || block.coding == implied_coding(block.method) {
         number
     } else {
         number | CODING_FOLLOWS
@@ -134,8 +134,13 @@ pub(super) fn kind_of(block: &BlockHeader) -> u8 {
 
 fn parse_block(kind: u8, mut fields: FieldReader) -> Result<(BlockHeader, usize), Fault> {
     let number = kind & METHOD_BITS;
-    let method = Method::of_number(number & !FILTERED)
-        .filter(|&method| method != Method::Stored || number == 0);
+    // A stored block is never filtered, so that number is free for another method.
+    let unfiltered = if number == FILTERED {
+        number
+    } else {
+        number & !FILTERED
+    };
+    let method = Method::of_number(unfiltered);
     let stored = method == Some(Method::Stored);
     let len = fields.varint()?;
     let payload_len = if stored { len } else { fields.varint()? };
@@ -144,10 +149,10 @@ fn parse_block(kind: u8, mut fields: FieldReader) -> Result<(BlockHeader, usize)
     let coding = coding.transpose()?;
     let header_len = fields.unseal("a block header fails its check")?;
 
-    let layer = match kind & (RECORDS | FILTERED) {
-        0 => Layer::None,
-        FILTERED => Layer::Filter,
-        RECORDS if !stored => Layer::Records,
+    let layer = match (kind & RECORDS != 0, number != unfiltered) {
+        (false, false) => Layer::None,
+        (false, true) => Layer::Filter,
+        (true, false) if method.is_none_or(Method::has_coding) => Layer::Records,
         _ => return Err(Fault::Unknown("block flag", RECORDS)),
     };
     let method = method.ok_or(Fault::Unknown("method", number))?;

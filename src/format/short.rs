@@ -18,39 +18,46 @@ const CHECKSUM_LEN: usize = 4;
 const FORM_BITS: u8 = 0xc0;
 const WITHOUT_CODING: u8 = 0x40;
 const WITH_CODING: u8 = 0x80;
-const RESERVED_FLAG: u8 = 0x20;
+const WITH_DICTIONARY: u8 = 0x20;
 /// Bit 6 of a block header's kind.
 const BLOCK_FLAG: u8 = 0x10;
 const BLOCK_FLAG_SHIFT: u32 = 2;
 const METHOD_BITS: u8 = 0x0f;
 
 /// The archive that holds just `block`, if this form can.
-pub fn short_archive(block: &BlockHeader, payload: &[u8]) -> Option<Vec<u8>> {
+pub fn short_archive(
+    block: &BlockHeader,
+    payload: &[u8],
+    dictionary: Option<u32>,
+) -> Option<Vec<u8>> {
     let (kind, len) = (kind_of(block), block.len as u64);
     let version = kind & METHOD_BITS | kind >> BLOCK_FLAG_SHIFT & BLOCK_FLAG;
     if len > LONGEST || kind_in(version) != kind & !CODING_FOLLOWS {
         return None;
     }
     let is_stored = block.method == Method::Stored;
-    // A stored block needs no coding, but one that was asked for is kept on record.
-    let has_coding = match is_stored {
-        true => !Method::NUMBERED.map(implied_coding).contains(&block.coding),
-        false => kind & CODING_FOLLOWS != 0,
+    // Even where a coding has no effect, one that was asked for is kept on record.
+    let has_coding = match block.method.has_coding() {
+        true => kind & CODING_FOLLOWS != 0,
+        false => !Method::NUMBERED.map(implied_coding).contains(&block.coding),
     };
     let form = match has_coding {
         true => WITH_CODING,
         false => WITHOUT_CODING,
     };
 
-    let mut archive = Vec::new();
+    let mut archive = Vec::with_capacity(payload.len() + 32);
     let mut fields = FieldWriter::new(&mut archive, &MAGIC);
-    fields.byte(form | version);
+    fields.byte(form | version | dictionary.map_or(0, |_| WITH_DICTIONARY));
     fields.varint(match is_stored {
         true => len,
         false => pairs_below(len) + block.payload_len as u64,
     });
     if has_coding {
         fields.coding(&block.coding);
+    }
+    if let Some(checksum) = dictionary {
+        fields.fixed(checksum, CHECKSUM_LEN);
     }
     let checksum = toggle_checksum(&archive, payload, block);
     archive.extend_from_slice(&checksum.to_le_bytes());
@@ -62,6 +69,7 @@ pub fn short_archive(block: &BlockHeader, payload: &[u8]) -> Option<Vec<u8>> {
 pub struct ShortHeader {
     /// With the checksum as it is stated.
     block: BlockHeader,
+    pub dictionary: Option<u32>,
     pub len: usize,
 }
 
@@ -75,20 +83,22 @@ impl ShortHeader {
             WITHOUT_CODING => false,
             _ => return Err(Fault::Unmarked),
         };
-        // It may add fields, so it is judged before any is read.
-        if version & RESERVED_FLAG != 0 {
-            return Err(Fault::Unknown("short form flag", RESERVED_FLAG));
-        }
         let mut block = block_of(kind_in(version), fields.varint()?)?;
         if has_coding {
             block.coding = fields.coding()?.validate()?;
-        } else if block.method == Method::Stored {
+        } else if !block.method.has_coding() {
             // It means nothing here, and is listed as the default level's.
             block.coding = implied_coding(Method::Stream);
         }
+        let dictionary = (version & WITH_DICTIONARY != 0).then(|| fields.fixed(CHECKSUM_LEN));
+        let dictionary = dictionary.transpose()?;
         block.checksum = fields.fixed(CHECKSUM_LEN)?;
         let len = fields.taken();
-        Ok(Self { block, len })
+        Ok(Self {
+            block,
+            dictionary,
+            len,
+        })
     }
 
     pub fn archive_len(&self) -> usize {
@@ -127,7 +137,7 @@ fn block_of(kind: u8, sizes: u64) -> Result<BlockHeader, Fault> {
     if sizes > most {
         return Err(Fault::Damaged("a short archive's size is over 64 KiB"));
     }
-    let mut header = Vec::new();
+    let mut header = Vec::with_capacity(32);
     let mut fields = FieldWriter::new(&mut header, &MARKER);
     fields.byte(kind);
     fields.varint(Position::default().offset);

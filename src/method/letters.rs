@@ -15,7 +15,7 @@ pub fn room_for(count: usize) -> Buffer<u16> {
 /// Appends the code of at least one letter, from an alphabet of `size`.
 pub fn encode(letters: &[u16], size: usize, settings: &Settings, out: &mut Vec<u8>) {
     match settings.method {
-        Method::Stored => unreachable!("a stored block has no letters"),
+        Method::Stored | Method::Trained => unreachable!("such a block has no alphabet"),
         Method::Plain => plain::encode(letters, size, &settings.coding, out),
         Method::Huffman => huffman::encode(letters, size, settings, out),
         Method::Stream => stream::encode(letters, size, settings, out),
@@ -32,7 +32,7 @@ pub fn decode(
     coding: &Coding,
 ) -> Result<Buffer<u16>, Corrupt> {
     match method {
-        Method::Stored => unreachable!("a stored block has no letters"),
+        Method::Stored | Method::Trained => unreachable!("such a block has no alphabet"),
         Method::Plain => plain::decode(input, letters, size, coding),
         Method::Huffman => huffman::decode(input, letters, size, coding),
         Method::Stream => stream::decode(input, letters, size, coding),

@@ -26,12 +26,15 @@ pub enum Method {
     Sort,
     /// As `Sort`, with mixed predictions: level 9.
     Mix,
+    /// Repeats, then the fixed grouped codes of a [`Dictionary`](crate::Dictionary). It cannot be
+    /// asked for: with a dictionary, the small blocks that it suits get it.
+    Trained,
 }
 
 impl Method {
     /// A method's number in the format is its last place here. `Huffman` and `Stream` have gained
     /// choices, and their second numbers let a release without them say so.
-    pub(crate) const NUMBERED: [Self; 8] = [
+    pub(crate) const NUMBERED: [Self; 9] = [
         Self::Stored,
         Self::Plain,
         Self::Huffman,
@@ -40,6 +43,7 @@ impl Method {
         Self::Mix,
         Self::Stream,
         Self::Huffman,
+        Self::Trained,
     ];
 
     pub(crate) fn of_number(number: u8) -> Option<Self> {
@@ -49,6 +53,11 @@ impl Method {
     pub(crate) fn number(self) -> u8 {
         let number = Self::NUMBERED.iter().rposition(|&method| method == self);
         number.expect("every method has a number") as u8
+    }
+
+    /// Whether a [`Coding`] has any effect on it.
+    pub(crate) fn has_coding(self) -> bool {
+        !matches!(self, Self::Stored | Self::Trained)
     }
 
     pub(crate) fn of_level(level: u8) -> Self {
@@ -64,7 +73,7 @@ impl Method {
     pub(crate) fn default_level(self) -> u8 {
         match self {
             Self::Huffman => 1,
-            Self::Stored | Self::Plain | Self::Stream => DEFAULT_LEVEL,
+            Self::Stored | Self::Plain | Self::Stream | Self::Trained => DEFAULT_LEVEL,
             Self::Sort => 7,
             Self::Mix => 9,
         }
@@ -73,7 +82,7 @@ impl Method {
     /// `None` where the method has no window.
     pub(crate) fn default_window(self) -> Option<u32> {
         match self {
-            Self::Stored | Self::Huffman => None,
+            Self::Stored | Self::Huffman | Self::Trained => None,
             Self::Plain => Some(1 << 15),
             // Words outside the window lose their order, so it pays to keep it long.
             Self::Stream => Some(1 << 20),

@@ -14,7 +14,9 @@ pub fn exception(error: Error) -> PyErr {
     match error {
         // An exception of the file object comes out again as itself.
         Error::Read(cause) | Error::Write(cause) => cause.into(),
-        Error::Options(_) => PyValueError::new_err(message),
+        Error::Options(_) | Error::BadDictionary(_) | Error::TooFewSamples { .. } => {
+            PyValueError::new_err(message)
+        }
         Error::Truncated => PyEOFError::new_err(message),
         Error::Memory { .. } => PyMemoryError::new_err(message),
         _ => BadArchive::new_err(message),

@@ -23,6 +23,60 @@ mod native {
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
+    /// What small inputs of one kind have in common. `data` is the content of a dictionary's file.
+    #[pyclass(frozen, module = "gz_like")]
+    struct Dictionary(crate::Dictionary);
+
+    #[pymethods]
+    impl Dictionary {
+        #[new]
+        fn new(py: Python, data: &[u8]) -> PyResult<Self> {
+            py.detach(|| crate::Dictionary::new(data))
+                .map(Self)
+                .map_err(exception)
+        }
+
+        /// The number by which archives name it.
+        #[getter]
+        fn checksum(&self) -> u32 {
+            self.0.checksum()
+        }
+
+        fn __bytes__(&self) -> &[u8] {
+            self.0.as_bytes()
+        }
+
+        fn __getnewargs__(&self) -> (&[u8],) {
+            (self.0.as_bytes(),)
+        }
+    }
+
+    #[pyclass]
+    struct Trainer(crate::Trainer);
+
+    #[pymethods]
+    impl Trainer {
+        #[classattr]
+        const DEFAULT_SIZE: usize = crate::Trainer::DEFAULT_SIZE;
+
+        #[new]
+        fn new(size: i64) -> PyResult<Self> {
+            crate::Trainer::with_size(size.try_into().unwrap_or(0))
+                .map(Self)
+                .map_err(exception)
+        }
+
+        fn add(&mut self, sample: &[u8]) {
+            self.0.add(sample);
+        }
+
+        fn train(&self, py: Python) -> PyResult<Dictionary> {
+            py.detach(|| self.0.train())
+                .map(Dictionary)
+                .map_err(exception)
+        }
+    }
+
     /// Checked when they are made, so that no file is opened for options that are wrong.
     #[pyclass(frozen)]
     struct Options(crate::Options);
@@ -30,7 +84,12 @@ mod native {
     #[pymethods]
     impl Options {
         #[new]
-        fn new(level: i64, delta: Option<f64>, block_size: Option<i64>) -> PyResult<Self> {
+        fn new(
+            level: i64,
+            delta: Option<f64>,
+            block_size: Option<i64>,
+            dictionary: Option<&Dictionary>,
+        ) -> PyResult<Self> {
             // 0 is out of range for both, so the library words the complaint.
             let mut options = crate::Options::new().level(level.try_into().unwrap_or(0));
             if let Some(bytes) = block_size {
@@ -39,6 +98,9 @@ mod native {
             if let Some(bits) = delta {
                 let delta = Delta::new(bits).map_err(|why| PyValueError::new_err(why.to_string()));
                 options = options.delta(delta?);
+            }
+            if let Some(dictionary) = dictionary {
+                options = options.dictionary(&dictionary.0);
             }
             options.check().map_err(exception)?;
             Ok(Self(options))
@@ -67,8 +129,10 @@ mod native {
         output: File,
         threads: usize,
         memory: u64,
+        dictionary: Option<&Dictionary>,
     ) -> PyResult<()> {
         let pipeline = Pipeline::new().threads(threads).memory(memory);
+        let pipeline = dictionary.map_or(pipeline, |dictionary| pipeline.dictionary(&dictionary.0));
         py.detach(|| pipeline.decompress(Interruptible::new(archive), output))
             .map(drop)
             .map_err(exception)
@@ -108,9 +172,13 @@ mod native {
     #[pymethods]
     impl Decoder {
         #[new]
-        fn new(input: File, memory: u64) -> Self {
+        fn new(input: File, memory: u64, dictionary: Option<&Dictionary>) -> Self {
+            let mut decoder = crate::Decoder::new(input).memory(memory);
+            if let Some(dictionary) = dictionary {
+                decoder = decoder.dictionary(&dictionary.0);
+            }
             Self {
-                decoder: crate::Decoder::new(input).memory(memory),
+                decoder,
                 at_hand: 0,
             }
         }

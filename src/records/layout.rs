@@ -274,7 +274,14 @@ impl Layout {
         let mut sequences = Vec::new();
         for (index, least_size) in layout.least_sizes().enumerate() {
             let count = any(input)?;
-            let kept = input.number(if index == LINKS { 0 } else { count.min(MOST_KEPT) }, "a sequence keeps too many values")?;
+            let kept = input.number(
+                if index == LINKS {
+                    0
+                } else {
+                    count.min(MOST_KEPT)
+                },
+                "a sequence keeps too many values",
+            )?;
             allowance.take(count, 2)?;
             allowance.take(kept, 16)?;
             sequences.push((count, least_size + kept));

@@ -23,15 +23,33 @@ fn drawn(from: &[u8], len: usize) -> Vec<u8> {
 /// Each with the most bytes that it may take.
 fn hard_inputs() -> Vec<(&'static str, Vec<u8>, usize)> {
     let base64: Vec<u8> = (b'+'..b'+' + 64).collect();
-    let flags = drawn(b"01", 80_000).into_iter().enumerate().flat_map(|(at, flag)| [flag, if at % 40 == 39 { b'\n' } else { b',' }]);
+    let flags = drawn(b"01", 80_000)
+        .into_iter()
+        .enumerate()
+        .flat_map(|(at, flag)| [flag, if at % 40 == 39 { b'\n' } else { b',' }]);
     let counting = (0..100_000).flat_map(|number| format!("{number}\n").into_bytes());
     let mut mutated = drawn(b"ACGT", 200_000).repeat(2);
-    mutated[200_000..].iter_mut().step_by(500).for_each(|base| *base = b'A');
+    mutated[200_000..]
+        .iter_mut()
+        .step_by(500)
+        .for_each(|base| *base = b'A');
     vec![
-        ("a genome five times", drawn(b"ACGT", 200_000).repeat(5), 52_000),
+        (
+            "a genome five times",
+            drawn(b"ACGT", 200_000).repeat(5),
+            52_000,
+        ),
         ("a genome and its mutant", mutated, 53_000),
-        ("flags five times", flags.collect::<Vec<_>>().repeat(5), 23_000),
-        ("noise twice, far apart", noise(2, 3 << 20).repeat(2), (3 << 20) + 8000),
+        (
+            "flags five times",
+            flags.collect::<Vec<_>>().repeat(5),
+            23_000,
+        ),
+        (
+            "noise twice, far apart",
+            noise(2, 3 << 20).repeat(2),
+            (3 << 20) + 8000,
+        ),
         ("counting in text", counting.collect(), 400),
         ("counters", counters(200_000), 2000),
         ("base64", drawn(&base64, 400_000), 303_000),
@@ -46,7 +64,10 @@ fn hard_inputs_cost_about_their_content_and_no_more_when_sorted() {
         assert!(default <= most, "{name}: {default}");
         for level in [7, 9] {
             let sorted = size(&original, &Options::new().level(level));
-            assert!(sorted * 100 <= default * 101 + 1000, "{name} at {level}: {sorted} for {default}");
+            assert!(
+                sorted * 100 <= default * 101 + 1000,
+                "{name} at {level}: {sorted} for {default}"
+            );
         }
     }
 }
@@ -56,7 +77,10 @@ fn machine_code_is_filtered() {
     for is_arm in [false, true] {
         let code = machine_code(is_arm, 20_000);
         for options in [1, 6, 7].map(|level| Options::new().level(level)) {
-            let (filtered, unfiltered) = (size(&code, &options), size(&code, &options.alphabet(Alphabet::Bytes)));
+            let (filtered, unfiltered) = (
+                size(&code, &options),
+                size(&code, &options.alphabet(Alphabet::Bytes)),
+            );
             assert!(2 * filtered < unfiltered, "{filtered} for {unfiltered}");
         }
     }
@@ -70,22 +94,44 @@ fn a_level_may_switch_its_method_but_a_named_method_stays() {
     };
     let hex = drawn(b"0123456789abcdef", 50_000);
     assert_eq!(methods(&hex, Options::new().level(7)), [Method::Stream]);
-    assert_eq!(methods(&hex, Options::new().method(Method::Sort)), [Method::Sort]);
+    assert_eq!(
+        methods(&hex, Options::new().method(Method::Sort)),
+        [Method::Sort]
+    );
     let words = String::from_utf8(prose(3, 300_000)).unwrap();
-    let minified = words.replace(", ", "=").replace(".\n", ");").replace(' ', "(");
+    let minified = words
+        .replace(", ", "=")
+        .replace(".\n", ");")
+        .replace(' ', "(");
     assert_eq!(methods(minified.as_bytes(), Options::new()), [Method::Sort]);
-    assert_eq!(methods(minified.as_bytes(), Options::new().method(Method::Stream)), [Method::Stream]);
+    assert_eq!(
+        methods(minified.as_bytes(), Options::new().method(Method::Stream)),
+        [Method::Stream]
+    );
 }
 
 #[test]
 fn a_smaller_delta_is_never_much_larger() {
-    for original in [prose(4, 3000), prose(4, 300_000), log_lines(4, 200_000), records(Syntax::Json, 4, 2000)] {
+    for original in [
+        prose(4, 3000),
+        prose(4, 300_000),
+        log_lines(4, 200_000),
+        records(Syntax::Json, 4, 2000),
+    ] {
         for level in 1..=9 {
-            let with = |bits| size(&original, &Options::new().level(level).delta(Delta::new(bits).unwrap()));
+            let with = |bits| {
+                size(
+                    &original,
+                    &Options::new().level(level).delta(Delta::new(bits).unwrap()),
+                )
+            };
             // Not 0.16, which is implied, and so a few bytes shorter whatever it codes.
             let sizes = [1.0, 0.5, 0.15, 0.05, 0.01, 0.001].map(with);
             let least_before = |index: usize| sizes[..index].iter().min().unwrap();
-            assert!((1..sizes.len()).all(|index| sizes[index] * 1000 <= least_before(index) * 1001), "level {level}: {sizes:?}");
+            assert!(
+                (1..sizes.len()).all(|index| sizes[index] * 1000 <= least_before(index) * 1001),
+                "level {level}: {sizes:?}"
+            );
         }
     }
 }
@@ -93,11 +139,18 @@ fn a_smaller_delta_is_never_much_larger() {
 #[test]
 fn threads_within_a_block_change_no_byte() {
     let wordless = drawn(b"abcdefghijklmnopqrstuvw ", 2 << 20);
-    for original in [prose(5, 3 << 20), wordless, records(Syntax::Table, 5, 10_000)] {
+    for original in [
+        prose(5, 3 << 20),
+        wordless,
+        records(Syntax::Table, 5, 10_000),
+    ] {
         for options in [1, 6].map(|level| Options::new().level(level)) {
             let archives = [1, 2, 5].map(|threads| {
-                let (pipeline, mut archive, mut restored) = (Pipeline::new().threads(threads), Vec::new(), Vec::new());
-                pipeline.compress(&original[..], &mut archive, &options).unwrap();
+                let (pipeline, mut archive, mut restored) =
+                    (Pipeline::new().threads(threads), Vec::new(), Vec::new());
+                pipeline
+                    .compress(&original[..], &mut archive, &options)
+                    .unwrap();
                 pipeline.decompress(&archive[..], &mut restored).unwrap();
                 assert!(restored == original);
                 archive

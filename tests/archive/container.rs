@@ -51,7 +51,7 @@ fn what_is_unknown_is_refused_by_name() {
         (&[&header(1, 5, 160_000, 16)], (0, "coding flags", 4)),
         (&[&usual, &first_block(60, 100, 10)], (15, "method", 60)),
         (
-            &[&usual, &first_block(0x41, 100, 10)],
+            &[&usual, &first_block(0x49, 100, 10)],
             (15, "block flag", 64),
         ),
         (&[&usual, &alphabet_200], (15, "alphabet", 200)),

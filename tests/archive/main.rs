@@ -4,10 +4,13 @@
 mod common;
 
 mod adapters;
+mod choices;
 mod container;
 mod damage;
+mod dictionaries;
 mod inputs;
 mod pipeline;
+mod records;
 mod recovery;
 mod retries;
 mod scale;

@@ -21,7 +21,9 @@ fn size(original: &[u8], options: &Options) -> usize {
 }
 
 fn record_blocks(original: &[u8], options: &Options) -> u64 {
-    gz_like::list(Cursor::new(round_trip("records", original, options))).unwrap().record_blocks
+    gz_like::list(Cursor::new(round_trip("records", original, options)))
+        .unwrap()
+        .record_blocks
 }
 
 #[track_caller]
@@ -37,10 +39,19 @@ fn every_syntax_is_found_and_pays_at_every_level() {
     for syntax in SYNTAXES {
         let original = records(syntax, 1, 5000);
         let survey = gz_like::survey(&original, &Options::new()).unwrap();
-        assert_eq!((survey.alphabet, survey.records.unwrap().syntax), (Alphabet::Records, syntax));
+        assert_eq!(
+            (survey.alphabet, survey.records.unwrap().syntax),
+            (Alphabet::Records, syntax)
+        );
         for options in (1..=9).map(|level| Options::new().level(level)) {
-            let (found, as_words) = (size(&original, &options), size(&original, &options.clone().alphabet(Alphabet::Words)));
-            assert!(found * 100 < as_words * 97, "{syntax:?} with {options:?}: {found} for {as_words}");
+            let (found, as_words) = (
+                size(&original, &options),
+                size(&original, &options.clone().alphabet(Alphabet::Words)),
+            );
+            assert!(
+                found * 100 < as_words * 97,
+                "{syntax:?} with {options:?}: {found} for {as_words}"
+            );
         }
     }
 }
@@ -64,8 +75,21 @@ fn each_column_gets_its_kind() {
     use ColumnKind::*;
     let survey = gz_like::survey(&records(Syntax::Table, 2, 4000), &Options::new()).unwrap();
     let columns = survey.records.unwrap().columns;
-    let column = |name| columns.iter().find(|column| column.name == name).expect(name);
-    for (name, kind) in [("id", Numbers), ("time", Times), ("city", Known), ("price", Numbers), ("tag", Numbers), ("name", Text), ("slug", Echo)] {
+    let column = |name| {
+        columns
+            .iter()
+            .find(|column| column.name == name)
+            .expect(name)
+    };
+    for (name, kind) in [
+        ("id", Numbers),
+        ("time", Times),
+        ("city", Known),
+        ("price", Numbers),
+        ("tag", Numbers),
+        ("name", Text),
+        ("slug", Echo),
+    ] {
         assert_eq!(column(name).kind, kind, "{name}");
     }
     // These follow from the row before, and from other cells.
@@ -80,7 +104,12 @@ fn each_column_gets_its_kind() {
 fn delta_acts_on_records() {
     let original = records(Syntax::Table, 3, 5000);
     for level in [1, 6, 9] {
-        let with = |bits| size(&original, &Options::new().level(level).delta(Delta::new(bits).unwrap()));
+        let with = |bits| {
+            size(
+                &original,
+                &Options::new().level(level).delta(Delta::new(bits).unwrap()),
+            )
+        };
         assert!(with(0.16) < with(1.0), "level {level}");
     }
 }
@@ -92,7 +121,10 @@ fn blocks_that_start_inside_a_record_do_about_as_well() {
         let whole = size(&original, &Options::new());
         for start in (100..160).step_by(7) {
             let cut = size(&original[start..], &Options::new());
-            assert!(cut * 100 < whole * 104, "{syntax:?} from {start}: {cut} for {whole}");
+            assert!(
+                cut * 100 < whole * 104,
+                "{syntax:?} from {start}: {cut} for {whole}"
+            );
         }
     }
 }
@@ -100,7 +132,11 @@ fn blocks_that_start_inside_a_record_do_about_as_well() {
 fn tar(members: &[(&str, Vec<u8>)]) -> Vec<u8> {
     let mut tar = Vec::new();
     for (name, bytes) in members {
-        let header = format!("{name:\0<124}{:\0<133}{:\0<255}", format!("{:011o}", bytes.len()), "ustar");
+        let header = format!(
+            "{name:\0<124}{:\0<133}{:\0<255}",
+            format!("{:011o}", bytes.len()),
+            "ustar"
+        );
         tar.extend([header.as_bytes(), bytes].concat());
         tar.resize(tar.len().next_multiple_of(512), 0);
     }
@@ -115,7 +151,10 @@ fn each_member_of_a_tar_has_its_own_syntax() {
         ("b.json", records(Syntax::Json, 6, 3000)),
         ("messages", records(Syntax::Log, 7, 3000)),
     ];
-    let apart: usize = members.iter().map(|(_, bytes)| size(bytes, &Options::new())).sum();
+    let apart: usize = members
+        .iter()
+        .map(|(_, bytes)| size(bytes, &Options::new()))
+        .sum();
     let together = size(&tar(&members), &Options::new());
     assert!(together * 100 < apart * 104, "{together} for {apart}");
 }
@@ -127,15 +166,24 @@ fn records_as_people_save_them_are_within_a_tenth() {
     let units = || ['\u{feff}' as u16].into_iter().chain(clean.encode_utf16());
     let forms: [(&str, Vec<u8>); 10] = [
         ("semicolons", table(8, ROWS, ";", str::to_owned).into()),
-        ("decimal commas", table(8, ROWS, ";", |cell| cell.replace('.', ",")).into()),
+        (
+            "decimal commas",
+            table(8, ROWS, ";", |cell| cell.replace('.', ",")).into(),
+        ),
         ("tabs", table(8, ROWS, "\t", str::to_owned).into()),
         ("CRLF", clean.replace('\n', "\r\n").into()),
         ("a BOM", format!("\u{feff}{clean}").into()),
         ("a title", format!("Orders of the year\n\n\n{clean}").into()),
-        ("every cell quoted", table(8, ROWS, ",", |cell| format!("\"{cell}\"")).into()),
+        (
+            "every cell quoted",
+            table(8, ROWS, ",", |cell| format!("\"{cell}\"")).into(),
+        ),
         ("UTF-16LE", little_endian(units())),
         ("UTF-16BE", big_endian(units())),
-        ("Latin-1", clean.chars().map(|letter| letter as u8).collect()),
+        (
+            "Latin-1",
+            clean.chars().map(|letter| letter as u8).collect(),
+        ),
     ];
     let indented = ("indented JSON", json(8, ROWS, "\n    ", ": ").into_bytes());
     let minified = json(8, ROWS, "", ":");
@@ -143,7 +191,10 @@ fn records_as_people_save_them_are_within_a_tenth() {
         let clean = size(clean.as_bytes(), &Options::new());
         for (name, original) in forms {
             let found = size(original, &Options::new());
-            assert!(found.abs_diff(clean) * 10 < clean, "{name}: {found} for {clean}");
+            assert!(
+                found.abs_diff(clean) * 10 < clean,
+                "{name}: {found} for {clean}"
+            );
         }
     }
 }
@@ -151,41 +202,95 @@ fn records_as_people_save_them_are_within_a_tenth() {
 #[test]
 fn oddly_spelt_numbers_and_times_come_back() {
     let long = [18, 19, 20, 400].map(|digits| "9".repeat(digits));
-    let ends = [i64::MAX.to_string(), i64::MIN.to_string(), u64::MAX.to_string()];
+    let ends = [
+        i64::MAX.to_string(),
+        i64::MIN.to_string(),
+        u64::MAX.to_string(),
+    ];
     let odd = "007|-0|-0.00|+1|1.|.5|1.50|1e5|1E+05|1,5|1 000||NULL|0.30000000000000004|2.9999999999999996|0.000000000000000000001|\
         24:00:00|23:59:60|2021-02-30|0000-00-00|0000-01-01 00:00:00|31/Dec/1999:23:59:59|1/2/03 4:05|13.02.2024|0xFFFFFFFFFFFFFFFF|0X0aB";
-    let odd: Vec<&str> = odd.split('|').chain(long.iter().chain(&ends).map(String::as_str)).collect();
+    let odd: Vec<&str> = odd
+        .split('|')
+        .chain(long.iter().chain(&ends).map(String::as_str))
+        .collect();
     let mut random = Random(9);
     for rarity in [1, 2, 50] {
         let cell = |text: &str| {
-            let mut random = Random(text.bytes().fold(9, |seed, byte| Random(seed + u64::from(byte)).next() / 2));
-            if random.below(rarity) == 0 { odd[random.below(odd.len())] } else { text }.to_owned()
+            let mut random = Random(
+                text.bytes()
+                    .fold(9, |seed, byte| Random(seed + u64::from(byte)).next() / 2),
+            );
+            if random.below(rarity) == 0 {
+                odd[random.below(odd.len())]
+            } else {
+                text
+            }
+            .to_owned()
         };
-        survives("odd cells", table(random.next(), 1500, ";", cell).as_bytes());
+        survives(
+            "odd cells",
+            table(random.next(), 1500, ";", cell).as_bytes(),
+        );
     }
     for pair in odd.windows(2) {
-        survives("two in turn", format!("{}\t{}\n{1}\t{0}\n", pair[0], pair[1]).repeat(60).as_bytes());
+        survives(
+            "two in turn",
+            format!("{}\t{}\n{1}\t{0}\n", pair[0], pair[1])
+                .repeat(60)
+                .as_bytes(),
+        );
     }
 }
 
 #[test]
 fn broken_records_come_back() {
     let text = |syntax| String::from_utf8(records(syntax, 10, 1500)).unwrap();
-    let (table, json, markup) = (text(Syntax::Table), text(Syntax::Json), text(Syntax::Markup));
-    let keys: String = (0..70_000).map(|key| format!("\"k{key}\":{{\"v{key}\":{key}}},")).collect();
-    let columns: String = (0..1_000_000).map(|cell| ["10,", "231,", "ab,"][cell % 3]).collect();
+    let (table, json, markup) = (
+        text(Syntax::Table),
+        text(Syntax::Json),
+        text(Syntax::Markup),
+    );
+    let keys: String = (0..70_000)
+        .map(|key| format!("\"k{key}\":{{\"v{key}\":{key}}},"))
+        .collect();
+    let columns: String = (0..1_000_000)
+        .map(|cell| ["10,", "231,", "ab,"][cell % 3])
+        .collect();
     for (name, original) in [
-        ("an unclosed quote", format!("{table}\"{table}{}", json.replacen('"', "", 1))),
+        (
+            "an unclosed quote",
+            format!("{table}\"{table}{}", json.replacen('"', "", 1)),
+        ),
         ("an unclosed tag", markup.replacen('>', "", 1) + "<a b=\""),
-        ("line breaks in cells", table.replace(",Sankt ", ",\"Sankt\n").replace("é,", "\"\"é\",")),
+        (
+            "line breaks in cells",
+            table
+                .replace(",Sankt ", ",\"Sankt\n")
+                .replace("é,", "\"\"é\","),
+        ),
         ("ragged rows", table.replace("1,", "1").replace("2,", "2,,")),
-        ("two tables", table.clone() + &text(Syntax::Sql) + &table.replace(',', "\t")),
-        ("deep nesting", json.clone() + &"[{\"a\":".repeat(500_000) + "1" + &"}]".repeat(600_000) + &json),
+        (
+            "two tables",
+            table.clone() + &text(Syntax::Sql) + &table.replace(',', "\t"),
+        ),
+        (
+            "deep nesting",
+            json.clone() + &"[{\"a\":".repeat(500_000) + "1" + &"}]".repeat(600_000) + &json,
+        ),
         ("deep tags", "<a>".repeat(1_000_000) + &markup),
-        ("a million columns", format!("{table}{columns}\n{columns}\n")),
+        (
+            "a million columns",
+            format!("{table}{columns}\n{columns}\n"),
+        ),
         ("keys that never repeat", format!("{{{keys}}}")),
-        ("a field of a megabyte", table.replacen("Sankt", &"x1".repeat(500_000), 1)),
-        ("the bytes that end strings", table.replace('e', "\u{1}").replace('t', "\u{2}")),
+        (
+            "a field of a megabyte",
+            table.replacen("Sankt", &"x1".repeat(500_000), 1),
+        ),
+        (
+            "the bytes that end strings",
+            table.replace('e', "\u{1}").replace('t', "\u{2}"),
+        ),
     ] {
         survives(name, original.as_bytes());
     }
@@ -194,7 +299,14 @@ fn broken_records_come_back() {
 #[test]
 fn too_many_fields_end_a_block_early() {
     let mut random = Random(11);
-    let row = |_| format!("{},{},{}\n", random.below(900), random.below(90), random.below(9000));
+    let row = |_| {
+        format!(
+            "{},{},{}\n",
+            random.below(900),
+            random.below(90),
+            random.below(9000)
+        )
+    };
     let original: String = (0..200_000).map(row).collect();
     assert_eq!(record_blocks(original.as_bytes(), &Options::new()), 2);
     assert!(record_blocks(&little_endian(original.encode_utf16()), &forced().level(1)) >= 1);
@@ -206,7 +318,9 @@ fn ranges_and_salvage_reach_into_records() {
     let mut archive = round_trip("log", &original, &Options::new().block_size(64 << 10));
     let (pipeline, mut part, mut rescued) = (Pipeline::new(), Vec::new(), Vec::new());
     assert!(gz_like::list(Cursor::new(&archive)).unwrap().record_blocks >= 4);
-    pipeline.decompress_range(Cursor::new(&archive), &mut part, 60_000, 10_000).unwrap();
+    pipeline
+        .decompress_range(Cursor::new(&archive), &mut part, 60_000, 10_000)
+        .unwrap();
     assert_same(&part, &original[60_000..70_000], "a range");
     archive[200] ^= 1;
     pipeline.salvage(&archive[..], &mut rescued).unwrap();

@@ -3,11 +3,13 @@
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
 use gz_like::coder::Delta;
-use gz_like::{Error, Pipeline};
+use gz_like::{Error, Method, Options, Pipeline};
 
 use crate::METHODS;
 use crate::common::data::{noise, prose};
-use crate::common::layout::{HEADER_LEN, Layout, first_block, with_bit_flipped, with_block_spoilt};
+use crate::common::layout::{
+    HEADER_LEN, Layout, first_block, is_short, with_bit_flipped, with_block_spoilt,
+};
 use crate::common::{BLOCK, archive_of, assert_same, small_blocks};
 
 const ONE_BLOCK: Option<u64> = Some(BLOCK as u64);
@@ -203,15 +205,46 @@ fn salvage_goes_on_into_the_next_archive() {
 
 #[test]
 fn an_archive_inside_a_stored_block_is_not_taken_for_the_outer_one() {
-    let mut original = archive_of(&noise(9, 1000));
-    for _depth in 0..3 {
-        let archive = archive_of(&original);
-        let block = &Layout::of(&archive).blocks[0];
-        assert_eq!(block.payload.len(), original.len(), "the block is stored");
-        let damaged = with_bit_flipped(&archive, block.whole.start, 0);
-        assert_salvaged(&damaged, &[], &[(0, Some(original.len() as u64))]);
-        original = archive;
+    let stored = Options::new().method(Method::Stored);
+    for len in [1000, 70_000] {
+        let mut original = gz_like::compress(&noise(9, len), &stored).unwrap();
+        for _depth in 0..3 {
+            let archive = gz_like::compress(&original, &stored).unwrap();
+            let block = &Layout::of(&archive).blocks[0];
+            let damaged = with_bit_flipped(&archive, block.payload.start - 1, 0);
+            let lost = (!is_short(&archive)).then_some(original.len() as u64);
+            assert_salvaged(&damaged, &[], &[(0, lost)]);
+            original = archive;
+        }
     }
+}
+
+#[test]
+fn damage_to_a_short_archive_costs_only_that_archive() {
+    let originals = [prose(11, 200), noise(11, 20), prose(12, BLOCK + 1)];
+    let [first, second, long] = originals.each_ref().map(Vec::as_slice);
+    let [one, two, three] = [first, second, long].map(archive_of);
+    let intact = [&one[..], &two, &[0; 9], &three, &one].concat();
+    assert_salvaged(&intact, &[first, second, long, first], &[]);
+    for byte in 0..one.len() {
+        for damaged in [with_bit_flipped(&one, byte, 0), one[..byte.max(1)].to_vec()] {
+            let file = [&two[..], &damaged, &two, &damaged, &three].concat();
+            assert_salvaged(&file, &[second, second, long], &[(20, None), (40, None)]);
+        }
+    }
+    assert_salvaged(&one[..one.len() - 1], &[], &[(0, None)]);
+
+    let without_end = &three[..Layout::of(&three).end];
+    let file = [without_end, &one].concat();
+    assert_salvaged(&file, &[long, first], &[(long.len(), None)]);
+}
+
+#[test]
+fn a_range_behind_a_short_archive_keeps_to_the_memory_limit() {
+    let archive = [archive_of(&prose(13, 1000)), archive_of(b"stored")].concat();
+    let pipeline = Pipeline::new().memory(1 << 20);
+    let outcome = pipeline.decompress_range(Cursor::new(archive), io::sink(), 1000, 1);
+    assert!(matches!(outcome, Err(Error::Memory { .. })));
 }
 
 #[test]

@@ -39,7 +39,7 @@ fn it_is_laid_out_as_specified() {
     let coded = compress(&original, &tuned()).unwrap();
     let (coding, payload) = (&header(1, 1, 10_000, 1000)[5..12], &coded[12 + 7..]);
     let sizes = 1000 * 999 / 2 + payload.len() as u64;
-    assert_eq!(coded, short(0x83, sizes, coding, payload, &original));
+    assert_eq!(coded, short(0x86, sizes, coding, payload, &original));
 }
 
 #[test]
@@ -159,9 +159,7 @@ fn it_is_held_to_the_memory_limit_even_when_a_decoder_passes_it() {
 #[test]
 fn what_is_unknown_or_out_of_range_is_named() {
     for (version, sizes, coding, cause) in [
-        (0x63, 50, &[][..], "unknown short form flag 32 "),
-        (0x53, 50, &[], "unknown block flag 64 "),
-        (0x4f, 50, &[], "unknown method 15 "),
+        (0x5b, 50, &[][..], "unknown block flag 64 "),
         (0x83, 50, &[4; 7], "unknown coding flags 4 "),
         (0x83, 50, &[0; 7], "delta"),
         (0x40, 0, &[], "size"),

@@ -1,7 +1,10 @@
 //! CPU tiers and real memory.
 
+use gz_like::Syntax;
+
 use crate::common::assert_same;
 use crate::common::data::{CYRILLIC, little_endian, log_lines, noise, prose, sentences};
+use crate::common::records::records;
 use crate::sandbox::Sandbox;
 
 /// A tier that this CPU lacks falls back to the widest.
@@ -21,6 +24,8 @@ fn every_tier_writes_and_reads_the_same_archive_at_every_level() {
         russian.as_bytes()[..BLOCK].to_vec(),
         wide,
         skewed,
+        records(Syntax::Table, 5, 2000)[..BLOCK].to_vec(),
+        records(Syntax::Json, 5, 2000)[..BLOCK].to_vec(),
         log_lines(5, 50_001),
     ];
     let (sandbox, original) = (Sandbox::new(), blocks.concat());

@@ -5,6 +5,7 @@ mod common;
 
 mod basics;
 mod batches;
+mod dictionaries;
 mod documents;
 mod folders;
 mod gzip;

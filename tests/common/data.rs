@@ -57,3 +57,16 @@ pub fn little_endian(units: impl IntoIterator<Item = u16>) -> Vec<u8> {
 pub fn big_endian(units: impl IntoIterator<Item = u16>) -> Vec<u8> {
     units.into_iter().flat_map(u16::to_be_bytes).collect()
 }
+
+/// Bytes of which nearly all are the same, though never for long.
+pub fn sparse(len: usize) -> Vec<u8> {
+    let mut random = Random(5);
+    let byte = |at| {
+        if at % 40 == 0 {
+            random.next() as u8
+        } else {
+            b'.'
+        }
+    };
+    (0..len).map(byte).collect()
+}

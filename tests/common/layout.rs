@@ -45,7 +45,8 @@ impl Layout {
                 (len, payload_len) = (len + 1, payload_len - len);
             }
         }
-        let end = at + if version & 0x80 != 0 { 7 } else { 0 } + 4 + payload_len;
+        let field = |flag: u8, len| if version & flag != 0 { len } else { 0 };
+        let end = at + field(0x80, 7) + field(0x20, 4) + 4 + payload_len;
         let blocks = vec![Block {
             whole: 0..end,
             payload: end - payload_len..end,
@@ -58,7 +59,7 @@ impl Layout {
         if is_short(archive) {
             return Self::of_short(archive);
         }
-        let (mut blocks, mut at) = (Vec::new(), HEADER_LEN);
+        let (mut blocks, mut at) = (Vec::new(), HEADER_LEN + if archive[4] == 2 { 4 } else { 0 });
         loop {
             let (start, kind) = (at, archive[at + 2]);
             assert_eq!(archive[at..at + 2], MARKER);

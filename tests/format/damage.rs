@@ -2,13 +2,14 @@
 
 use gz_like::{Error, Method};
 
+use crate::additions;
 use crate::common::data::{noise, prose};
 use crate::common::layout::{Layout, sealed, with_bit_flipped};
 use crate::common::testing::Random;
 use crate::common::{BLOCK, assert_same, small_blocks};
 use crate::forge::Block;
 use crate::reference::decode_file;
-use crate::samples::{delta, every_pairing, special_cases};
+use crate::samples::{Sample, delta, every_pairing, special_cases};
 
 /// Long samples get fewer trials, which keeps the run short.
 const BYTES_A_SAMPLE: usize = 160_000;
@@ -46,13 +47,20 @@ fn cause_of_refusal(archive: &[u8]) -> &'static str {
 }
 
 fn payloads_are_judged_alike(method: Method) {
+    samples_are_judged_alike(
+        [every_pairing(method, 1500), special_cases(method)].concat(),
+        BYTES_A_SAMPLE,
+    );
+}
+
+fn samples_are_judged_alike(samples: Vec<Sample>, bytes_a_sample: usize) {
     let (mut random, mut refused, mut changed) = (Random(1), 0, 0);
-    for sample in [every_pairing(method, 1500), special_cases(method)].concat() {
+    for sample in samples {
         let intact = Block::of(&sample.archive());
         // Where the reference refuses, no checksum can be forged. The product then fails anyway,
         // and only its cause tells whether it let the payload pass.
         let only_the_checksum = cause_of_refusal(&intact.archive(b""));
-        for trial in 0..(BYTES_A_SAMPLE / intact.length.max(2000)).max(10) {
+        for trial in 0..(bytes_a_sample / intact.length.max(2000)).max(10) {
             let mut block = intact.clone();
             spoil(&mut block, &mut random);
             let name = format!("{}, trial {trial}", sample.name);
@@ -99,6 +107,19 @@ fn payloads_of_sort() {
 #[test]
 fn payloads_of_mix() {
     payloads_are_judged_alike(Method::Mix);
+}
+
+#[test]
+fn payloads_of_records() {
+    samples_are_judged_alike(additions::of_records(60), 10 * BYTES_A_SAMPLE);
+}
+
+#[test]
+fn payloads_of_filters_and_lanes() {
+    samples_are_judged_alike(
+        [additions::of_filters(), additions::of_letters()].concat(),
+        6 * BYTES_A_SAMPLE,
+    );
 }
 
 #[track_caller]

@@ -6,7 +6,8 @@ use crate::reference::{Coding, crc, decode_payload};
 /// A coded block, with its payload as the methods see it.
 #[derive(Clone)]
 pub struct Block {
-    pub method: u8,
+    /// Without its top bit.
+    pub kind: u8,
     pub coding: Coding,
     pub length: usize,
     pub payload: Vec<u8>,
@@ -25,14 +26,15 @@ impl Block {
             delta: u24(at + 1) as usize,
             window: u24(at + 4) as usize,
         };
-        let (method, coding) = match (is_short(archive), archive[4]) {
-            (false, _) => (archive[block.whole.start + 2] & 0x3f, coding_at(5)),
-            (true, version @ 0x80..) => (version & 0x0f, coding_at(block.payload.start - 11)),
-            (true, version) => (version & 0x0f, Coding::implied(version & 0x0f)),
+        let short_kind = archive[4] & 0x0f | (archive[4] & 0x10) << 2;
+        let (kind, coding) = match (is_short(archive), archive[4]) {
+            (false, _) => (archive[block.whole.start + 2] & 0x7f, coding_at(5)),
+            (true, 0x80..) => (short_kind, coding_at(block.payload.start - 11)),
+            (true, _) => (short_kind, Coding::implied(short_kind)),
         };
         let written = archive[block.payload.clone()].iter();
         Self {
-            method,
+            kind,
             coding,
             length: block.original.len(),
             payload: written.map(|byte| byte.wrapping_sub(1)).collect(),
@@ -40,7 +42,7 @@ impl Block {
     }
 
     pub fn decode(&self) -> Result<Vec<u8>, &'static str> {
-        decode_payload(&self.payload, self.method, self.coding, self.length)
+        decode_payload(&self.payload, self.kind, self.coding, self.length)
     }
 
     /// An archive whose checks are right, and whose checksums are those of `original`.
@@ -55,7 +57,7 @@ impl Block {
         let length = varint(self.length as u64);
         let block_header = sealed(&[
             &MARKER,
-            &[0x80 | self.method, 0],
+            &[0x80 | self.kind, 0],
             &length,
             &varint(self.payload.len() as u64),
             &checksum,

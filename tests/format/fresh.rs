@@ -1,16 +1,18 @@
 //! The reference decoder restores what the encoder writes today.
 
+use std::collections::BTreeSet;
+
 use gz_like::coder::GroupSizes;
 use gz_like::{Alphabet, Method, Options};
 
-use crate::assert_restores;
-use crate::common::data::{little_endian, log_lines, noise, prose};
+use crate::common::data::{little_endian, log_lines, noise, prose, sparse};
 use crate::common::testing::Random;
 use crate::common::{BLOCK, METHODS, archive_of, method_number, small_blocks};
 use crate::reference::branches::Branch::{self, *};
-use crate::samples::{
-    Sample, cycling_units, delta, every_pairing, records, scattered_units, sparse,
-};
+use crate::reference::branches::traced;
+use crate::reference::decode_file;
+use crate::samples::{Sample, cycling_units, delta, every_pairing, records, scattered_units};
+use crate::{additions, assert_reached, assert_restores};
 
 #[track_caller]
 fn check(original: &[u8], options: &Options, branches: &[Branch]) {
@@ -151,28 +153,52 @@ fn large_inputs_of_huffman() {
 
 #[test]
 fn large_inputs_of_stream() {
-    let tallied = [
-        TwoParts,
-        ThinnedLearning,
-        HalvedTallies,
+    let in_lanes = [
+        Lanes(32),
+        ThinnedLanes,
+        HalvedLaneTallies,
         SeveralLiteralChunks,
     ];
     check(
         &records(100_000),
         &bytes(Method::Stream),
-        &[&REPEATS[..], &tallied].concat(),
+        &[&REPEATS[..], &in_lanes].concat(),
     );
     let options = units(Method::Stream)
         .delta(delta(0.001))
         .window(50_000)
         .group_sizes(GroupSizes::Any);
-    let branches = [&tallied[..], &[Blur, Halvings, FullWindow]].concat();
+    let branches = [&in_lanes[..], &[Halvings, FullWindow]].concat();
     check(&scattered_units(200_001, 5000), &options, &branches);
     // These letters fill some groups, and a part of the next.
     let mut random = Random(9);
     let even = little_endian((0..131_072).map(|_| random.below(300) as u16));
     let fine = units(Method::Stream).delta(delta(0.001));
     check(&even, &fine, &[HalvedPositionWeights]);
+}
+
+#[test]
+fn records_filters_and_the_codes_of_letters() {
+    let mut reached = BTreeSet::new();
+    for sample in additions::frozen() {
+        check(&sample.original, &sample.options, &sample.branches);
+        reached.extend(traced(|| decode_file(&sample.archive())).1);
+    }
+    let of_columns = [SeveralTexts, KeptValues, Keys(1), Keys(2), Slot(32)];
+    let branches = [
+        &of_columns[..],
+        &[1, 2, 3].map(Recall),
+        &[1, 2, 3, 4, 5, 6].map(Origin),
+    ]
+    .concat();
+    assert_reached("all of them", &reached, &branches);
+}
+
+#[test]
+fn large_inputs_of_records() {
+    for sample in additions::of_records(6000) {
+        check(&sample.original, &sample.options, &[]);
+    }
 }
 
 /// Classes start with equally many misses, so the rare letters here all fall into one.

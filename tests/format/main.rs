@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod additions;
 mod damage;
 mod forge;
 mod fresh;
@@ -12,6 +13,7 @@ mod samples;
 mod short_form;
 mod sizes;
 mod strange;
+mod trained;
 
 use std::collections::BTreeSet;
 

@@ -3,7 +3,7 @@
 use gz_like::coder::{Delta, GroupSizes};
 use gz_like::{Alphabet, Method, Options};
 
-use crate::common::data::{CYRILLIC, big_endian, little_endian, prose, sentences};
+use crate::common::data::{CYRILLIC, big_endian, little_endian, prose, sentences, sparse};
 use crate::common::method_number;
 use crate::common::testing::Random;
 use crate::reference::branches::Branch::{self, *};
@@ -167,17 +167,4 @@ pub fn records(count: usize) -> Vec<u8> {
 pub fn cycling_units(rounds: u16) -> Vec<u8> {
     let pairs = (0..rounds).flat_map(|round| (0..100).map(move |step| [step, 100 + round]));
     little_endian(pairs.flatten())
-}
-
-/// Bytes of which nearly all are the same, though never for long.
-pub fn sparse(len: usize) -> Vec<u8> {
-    let mut random = Random(5);
-    let byte = |at| {
-        if at % 40 == 0 {
-            random.next() as u8
-        } else {
-            b'.'
-        }
-    };
-    (0..len).map(byte).collect()
 }

@@ -3,6 +3,16 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+#[path = "../format/forge.rs"]
+mod forge;
+#[allow(
+    dead_code,
+    unused_imports,
+    reason = "the tests of the format use the rest"
+)]
+#[path = "../format/reference/mod.rs"]
+mod reference;
+mod seeds;
 mod targets;
 
 use common::testing::Random;
@@ -12,7 +22,7 @@ use targets::TARGETS;
 fn every_target_survives_changes_to_its_seeds() {
     let mut random = Random(1);
     for (name, target) in TARGETS {
-        let seeds = target.seeds();
+        let seeds = seeds::seeds(target);
         assert!(seeds.len() >= 30, "{name} has lost its seeds");
         for seed in seeds {
             target.run(&seed);

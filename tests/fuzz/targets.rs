@@ -1,15 +1,16 @@
 //! The fuzz targets. Each takes any bytes and panics if gz-like misbehaves on them.
 
 use std::io::{Cursor, Read, sink};
+use std::sync::LazyLock;
 
 use gz_like::coder::{Delta, GroupSizes};
-use gz_like::{Decoder, Method, Options, Pipeline};
+use gz_like::{Alphabet, Decoder, Dictionary, Method, Options, Pipeline};
 
-use crate::common::data::{
-    CYRILLIC, big_endian, little_endian, log_lines, noise, prose, repeated, sentences,
-};
-use crate::common::layout::{END, Layout, MARKER, header, sealed, varint};
-use crate::common::{ALPHABETS, METHODS, method_number};
+use crate::common::ALPHABETS;
+use crate::common::layout::short;
+use crate::common::messages::{dictionary_of, message};
+use crate::forge::Block;
+use crate::reference::{Coding, trained};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Target {
@@ -17,46 +18,61 @@ pub enum Target {
     Container,
     /// Two bytes choose a coding, three state a length, and the rest is a payload.
     Decoder(Method),
+    /// The same behind a byte that chooses the method, for a block with this bit of the kind.
+    Layer(u8),
+    /// Two bytes state a length, and the rest is the payload of a trained block.
+    Trained,
+    /// The bytes are a dictionary's file, without its checksum.
+    Dictionary,
     /// Two bytes choose a coding and one a level and an alphabet; the rest is an original.
     RoundTrip,
+    /// A byte chooses a level, and the rest is an original that must be taken as records.
+    RecordParsers,
 }
 
-pub const TARGETS: [(&str, Target); 7] = [
+pub const FILTERED: u8 = 0x08;
+pub const RECORDS: u8 = 0x40;
+
+pub const TARGETS: [(&str, Target); 12] = [
     ("container", Target::Container),
     ("plain", Target::Decoder(Method::Plain)),
     ("huffman", Target::Decoder(Method::Huffman)),
     ("stream", Target::Decoder(Method::Stream)),
     ("sort", Target::Decoder(Method::Sort)),
     ("mix", Target::Decoder(Method::Mix)),
+    ("filters", Target::Layer(FILTERED)),
+    ("records", Target::Layer(RECORDS)),
+    ("trained", Target::Trained),
+    ("dictionary", Target::Dictionary),
     ("round-trip", Target::RoundTrip),
+    ("record-parsers", Target::RecordParsers),
 ];
 
-/// Larger blocks reach no other code, and slow the search down.
-const LONGEST_BLOCK: u32 = 1 << 18;
+/// Enough to fill the longest window, and for more than the shortest stride.
+const LONGEST_BLOCK: u32 = 5 << 18;
+/// The reference decoder is too slow for longer blocks.
+const LONGEST_COMPARED: usize = 12 << 10;
 
-struct Coding {
-    delta: u32,
-    any_sizes: bool,
-    window: u32,
+pub static DICTIONARY: LazyLock<Dictionary> = LazyLock::new(|| dictionary_of(0..40, 4096));
+
+fn coding([first, second]: [u8; 2]) -> Coding {
+    Coding {
+        delta: [160_000, 1_000_000, 20_000, 1000][usize::from(first % 4)],
+        flags: first >> 2 & 1,
+        window: [1 << 15, 16, 300, 1 << 20][usize::from(second % 4)],
+    }
 }
 
-impl Coding {
-    fn new([first, second]: [u8; 2]) -> Self {
-        Self {
-            delta: [160_000, 1_000_000, 20_000, 1000][usize::from(first % 4)],
-            any_sizes: first & 4 != 0,
-            window: [1 << 15, 16, 300, 1 << 20][usize::from(second % 4)],
-        }
-    }
-
-    /// `huffman` refuses the options that it has no use for.
-    fn options(&self, is_huffman: bool) -> Options {
-        let options = Options::new().delta(Delta::new(f64::from(self.delta) / 1e6).unwrap());
-        match (is_huffman, self.any_sizes) {
-            (true, _) => options,
-            (false, true) => options.window(self.window).group_sizes(GroupSizes::Any),
-            (false, false) => options.window(self.window),
-        }
+/// `huffman` refuses the options that it has no use for.
+pub fn options(choice: [u8; 2], is_huffman: bool) -> Options {
+    let coding = coding(choice);
+    let options = Options::new().delta(Delta::new(coding.delta as f64 / 1e6).unwrap());
+    match (is_huffman, coding.any_sizes()) {
+        (true, _) => options,
+        (false, true) => options
+            .window(coding.window as u32)
+            .group_sizes(GroupSizes::Any),
+        (false, false) => options.window(coding.window as u32),
     }
 }
 
@@ -64,100 +80,123 @@ impl Target {
     pub fn run(self, bytes: &[u8]) {
         match (self, bytes) {
             (Self::Container, _) => read_in_every_way(bytes),
-            (Self::Decoder(method), &[a, b, low, middle, high, ref payload @ ..]) => {
-                let len = u32::from_le_bytes([low, middle, high, 0]) % LONGEST_BLOCK;
-                let archive = archive_around(payload, len, method, &Coding::new([a, b]));
-                if let Ok(original) = gz_like::decompress(&archive) {
-                    assert_eq!(original.len(), len as usize);
+            (Self::Decoder(method), _) => {
+                decode_both_ways(crate::common::method_number(method), bytes)
+            }
+            (Self::Layer(bit), &[method, ref rest @ ..]) => {
+                decode_both_ways(bit | (method % 8).max(1), rest)
+            }
+            (Self::Trained, &[low, high, ref payload @ ..]) => {
+                decode_trained(u16::from_le_bytes([low, high]).into(), payload)
+            }
+            (Self::Dictionary, _) => {
+                let file = [bytes, &crc32fast::hash(bytes).to_le_bytes()].concat();
+                if let Ok(dictionary) = Dictionary::new(&file) {
+                    let original = [&message(1), &bytes[..bytes.len().min(300)]].concat();
+                    round_trip(
+                        &original,
+                        &Options::new().dictionary(&dictionary),
+                        &dictionary,
+                    );
                 }
             }
             (Self::RoundTrip, &[a, b, choice, ref original @ ..]) => {
                 let level = choice % 10;
-                let options = Coding::new([a, b]).options(matches!(level, 1..=3));
+                let options = options([a, b], matches!(level, 1..=3));
                 let options = if level == 0 {
                     options.method(Method::Plain)
                 } else {
                     options.level(level)
                 };
-                let options =
-                    options.alphabet(ALPHABETS[usize::from(choice / 10) % ALPHABETS.len()]);
-                let archive = gz_like::compress(original, &options).unwrap();
-                assert!(gz_like::decompress(&archive).unwrap() == original);
+                let options = match ALPHABETS.get(usize::from(choice / 10) % 7) {
+                    Some(&alphabet) => options.alphabet(alphabet),
+                    None if level > 0 => options.dictionary(&DICTIONARY),
+                    None => options,
+                };
+                round_trip(original, &options, &DICTIONARY);
+            }
+            (Self::RecordParsers, &[choice, ref original @ ..]) => {
+                let options = Options::new().level([1, 6, 6, 7][usize::from(choice % 4)]);
+                round_trip(original, &options.alphabet(Alphabet::Records), &DICTIONARY);
             }
             _ => {}
         }
     }
-
-    /// Valid inputs to start from.
-    pub fn seeds(self) -> Vec<Vec<u8>> {
-        let mut seeds = Vec::new();
-        for (index, original) in (0_u8..).zip(originals()) {
-            for variant in 0..5_u8 {
-                let (choice, alphabet) = (
-                    [index * variant % 8, index + variant],
-                    ALPHABETS[usize::from(variant)],
-                );
-                seeds.extend(match self {
-                    Self::Container => {
-                        let options = Options::new()
-                            .method(METHODS[usize::from(variant)])
-                            .block_size(4096);
-                        let archive =
-                            gz_like::compress(&original[..original.len().min(9000)], &options)
-                                .unwrap();
-                        Some([&archive[..], &[0; 3], &archive].concat())
-                    }
-                    Self::Decoder(method) => {
-                        let options = Coding::new(choice).options(method == Method::Huffman);
-                        let archive = gz_like::compress(
-                            &original,
-                            &options.method(method).alphabet(alphabet),
-                        )
-                        .unwrap();
-                        let payload = &archive[Layout::of(&archive).blocks[0].payload.clone()];
-                        let len = (original.len() as u32).to_le_bytes();
-                        (payload.len() < original.len())
-                            .then(|| [&choice, &len[..3], payload].concat())
-                    }
-                    Self::RoundTrip => Some(
-                        [
-                            &choice[..],
-                            &[10 * variant + (index + 2 * variant) % 10],
-                            &original,
-                        ]
-                        .concat(),
-                    ),
-                });
-            }
-        }
-        seeds
-    }
 }
 
-fn originals() -> [Vec<u8>; 9] {
-    let russian = sentences(1, 700, CYRILLIC);
-    [
-        prose(2, 400),
-        little_endian(russian.encode_utf16()),
-        [big_endian(russian.encode_utf16()), vec![7]].concat(),
-        russian.into_bytes(),
-        log_lines(3, 9000),
-        prose(4, 14_000),
-        repeated(&prose(5, 300), 40_000),
-        [noise(6, 100), vec![0; 3000], noise(6, 100)].concat(),
-        repeated(b"\xba\xec\xc2\xa5 \xc3\xce\xb5\xc4\n", 700),
-    ]
+fn decompress(archive: &[u8], dictionary: &Dictionary) -> Option<Vec<u8>> {
+    let (pipeline, mut original) = (
+        Pipeline::new().threads(1).dictionary(dictionary),
+        Vec::new(),
+    );
+    pipeline
+        .decompress(archive, &mut original)
+        .ok()
+        .map(|_| original)
+}
+
+fn round_trip(original: &[u8], options: &Options, dictionary: &Dictionary) {
+    let archive = gz_like::compress(original, options).unwrap();
+    assert!(decompress(&archive, dictionary).unwrap() == original);
+}
+
+/// Where the reference gives no original, the checksum is wrong, which only a fuzzing build overlooks.
+fn decode_both_ways(kind: u8, bytes: &[u8]) {
+    let &[a, b, low, middle, high, ref payload @ ..] = bytes else {
+        return;
+    };
+    let length = (u32::from_le_bytes([low, middle, high, 0]) % LONGEST_BLOCK) as usize;
+    let block = Block {
+        kind,
+        coding: coding([a, b]),
+        length,
+        payload: payload.to_vec(),
+    };
+    let is_compared = (payload.len() + 1..=LONGEST_COMPARED).contains(&length);
+    let wanted = is_compared.then(|| block.decode().ok()).flatten();
+    let found = decompress(
+        &block.archive(wanted.as_deref().unwrap_or(&[])),
+        &DICTIONARY,
+    );
+    assert!(!is_compared || found == wanted);
+}
+
+fn decode_trained(length: usize, payload: &[u8]) {
+    static REFERENCE: LazyLock<trained::Dictionary> =
+        LazyLock::new(|| trained::Dictionary::read(DICTIONARY.as_bytes()).unwrap());
+    if payload.len() < length {
+        let wanted = trained::decode(payload, &REFERENCE, length).ok();
+        let written: Vec<u8> = payload.iter().map(|byte| byte.wrapping_add(1)).collect();
+        let (sizes, name) = (
+            length * (length - 1) / 2 + payload.len(),
+            DICTIONARY.checksum().to_le_bytes(),
+        );
+        let archive = short(
+            0x68,
+            sizes as u64,
+            &name,
+            &written,
+            wanted.as_deref().unwrap_or(&[]),
+        );
+        assert!(decompress(&archive, &DICTIONARY) == wanted);
+    }
 }
 
 fn read_in_every_way(file: &[u8]) {
     // Forged sizes are the limit's to refuse.
-    let pipeline = Pipeline::new().threads(1).memory(24 << 20);
+    let pipeline = Pipeline::new()
+        .threads(1)
+        .memory(24 << 20)
+        .dictionary(&DICTIONARY);
     let listing = gz_like::list(Cursor::new(file));
     let mut original = Vec::new();
     if pipeline.decompress(file, &mut original).is_ok() {
         listing.unwrap();
         let mut streamed = Vec::new();
-        Decoder::new(file).read_to_end(&mut streamed).unwrap();
+        Decoder::new(file)
+            .dictionary(&DICTIONARY)
+            .read_to_end(&mut streamed)
+            .unwrap();
         assert!(streamed == original);
         let (mut part, start) = (Vec::new(), original.len() / 2);
         pipeline
@@ -168,26 +207,4 @@ fn read_in_every_way(file: &[u8]) {
         let _ = pipeline.decompress_range(Cursor::new(file), sink(), 5000, 100);
     }
     let _ = pipeline.salvage(file, sink());
-}
-
-/// One block with `payload`. Its checksums are wrong, which only a fuzzing build overlooks.
-fn archive_around(payload: &[u8], len: u32, method: Method, coding: &Coding) -> Vec<u8> {
-    let header = header(1, coding.any_sizes.into(), coding.delta, coding.window);
-    let number = method_number(method);
-    let (len, payload_len) = (varint(len.into()), varint(payload.len() as u64));
-    let block = sealed(&[
-        &MARKER,
-        &[0x80 | number, 0],
-        &len,
-        &payload_len,
-        &[0; 4],
-        &header[5..12],
-    ]);
-    [
-        &header,
-        &block,
-        payload,
-        &sealed(&[&MARKER, &[END], &len, &[0; 4]]),
-    ]
-    .concat()
 }

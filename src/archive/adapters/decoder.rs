@@ -5,6 +5,7 @@ use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
 
 use super::blocks::Blocks;
 use super::fuse::Fuse;
+use crate::archive::Dictionary;
 use crate::archive::reader::Original;
 
 /// Reads the originals of one or more joined archives, decoding on the caller's thread.
@@ -69,6 +70,13 @@ impl<R: Read> Decoder<R> {
     #[must_use]
     pub fn memory(mut self, bytes: u64) -> Self {
         self.blocks.memory = Some(bytes);
+        self
+    }
+
+    /// For the archives that were written with it. Others open as ever.
+    #[must_use]
+    pub fn dictionary(mut self, dictionary: &Dictionary) -> Self {
+        self.blocks.reader.dictionary = Some(dictionary.clone());
         self
     }
 

@@ -4,15 +4,14 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::io::{self, ErrorKind, Write};
 use std::num::NonZero;
-use std::slice::ChunksMut;
 
 use super::fuse::{Fuse, is_passing};
 use crate::archive::options::Plan;
 use crate::archive::resources::{Budget, memory_to_encode};
 use crate::archive::scheduler::{self, Source, Stop};
 use crate::archive::writer::ArchiveWriter;
-use crate::archive::{Error, Options};
-use crate::format::{BlockHeader, encode_blocks};
+use crate::archive::{Error, Options, cuts};
+use crate::format::BlockHeader;
 
 /// Compresses what is written to it.
 ///
@@ -51,14 +50,15 @@ impl<W: Write> Encoder<W> {
     pub fn new(output: W, options: &Options) -> Result<Self, Error> {
         let plan = options.plan()?;
         let coder = Coder {
-            plan,
             threads: NonZero::new(1),
             memory: None,
             pending: Vec::new(),
+            full_blocks: Vec::new(),
             block_end: plan.block_size,
-            writer: ArchiveWriter::new(VecDeque::new(), &plan.settings.coding),
+            writer: ArchiveWriter::new(VecDeque::new(), plan.header()),
             is_flush_due: false,
             has_ended: false,
+            plan,
         };
         Ok(Self {
             output,
@@ -156,6 +156,8 @@ struct Coder {
     threads: Option<NonZero<usize>>,
     memory: Option<u64>,
     pending: Vec<u8>,
+    /// The lengths of the blocks at the front of `pending` whose ends are settled.
+    full_blocks: Vec<usize>,
     /// The length of `pending` once its last block is full.
     block_end: usize,
     writer: ArchiveWriter<VecDeque<u8>>,
@@ -173,11 +175,11 @@ impl Coder {
         memory_to_encode(self.plan.settings.method, len.min(self.plan.block_size))
     }
 
-    /// How many bytes are gathered before they are coded: a block for each thread.
+    /// How many blocks are gathered before they are coded: one for each thread.
     fn batch_len(&self) -> usize {
         let (block_size, budget) = (self.plan.block_size, self.budget());
         let affordable = budget.memory.min(isize::MAX as u64) / self.memory_for(block_size);
-        budget.threads().min(affordable as usize) * block_size
+        budget.threads().min(affordable as usize)
     }
 
     fn accept(&mut self, bytes: &[u8]) -> io::Result<usize> {
@@ -188,16 +190,23 @@ impl Coder {
         }
         self.pending.extend_from_slice(&bytes[..len]);
         if self.pending.len() == self.block_end {
-            self.block_end += self.plan.block_size;
-            if self.block_end > self.batch_len() {
-                self.flush()?;
+            let start = self.block_end - self.plan.block_size;
+            let block_len = match self.plan.rsyncable {
+                true => cuts::block_len(&self.pending[start..]),
+                false => self.plan.block_size,
+            };
+            self.full_blocks.push(block_len);
+            self.block_end += block_len;
+            if self.full_blocks.len() >= self.batch_len() {
+                self.code_pending(start + block_len)?;
+                self.is_flush_due = true;
             }
         }
         Ok(len)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.code_pending()?;
+        self.code_pending(self.pending.len())?;
         self.is_flush_due = true;
         self.writer.flush()
     }
@@ -206,32 +215,42 @@ impl Coder {
         if self.has_ended {
             return Ok(());
         }
-        self.code_pending()?;
+        self.code_pending(self.pending.len())?;
         (self.has_ended, self.is_flush_due) = (true, true);
         self.writer.end()
     }
 
-    fn code_pending(&mut self) -> Result<(), Error> {
-        let (plan, budget) = (self.plan, self.budget());
-        let mut batch = Batch {
-            memory: self.memory_for(self.pending.len()),
-            blocks: self.pending.chunks_mut(plan.block_size),
-        };
+    /// Codes the first `len` bytes: all full blocks, and what is left of them as one more.
+    fn code_pending(&mut self, len: usize) -> Result<(), Error> {
+        let (budget, memory) = (self.budget(), self.memory_for(len));
+        let (mut rest, mut blocks) = (&mut self.pending[..len], VecDeque::new());
+        let mut full_blocks = self.full_blocks.len();
+        for len in self.full_blocks.drain(..) {
+            blocks.extend(rest.split_off_mut(..len));
+        }
+        blocks.extend((!rest.is_empty()).then_some(rest));
         let encode = |bytes| {
             let bytes: &mut [u8] = bytes;
-            Ok((encode_blocks(bytes, &plan.settings), bytes))
+            Ok((self.plan.encode(bytes), bytes))
         };
         let write = |(blocks, coded): (Vec<BlockHeader>, &mut [u8])| {
             let mut written = self.writer.write_blocks(&blocks, coded);
             // As the pipeline does, which cannot wait to see whether a full block is the last.
-            if coded.len() == plan.block_size {
+            if full_blocks > 0 {
+                full_blocks -= 1;
                 written = written.and_then(|()| self.writer.flush());
             }
             written.map_err(Error::Write)
         };
-        scheduler::run(&mut batch, encode, write, budget, &Stop::default())?;
-        self.pending.clear();
-        self.block_end = plan.block_size;
+        scheduler::run(
+            &mut Batch { blocks, memory },
+            encode,
+            write,
+            budget,
+            &Stop::default(),
+        )?;
+        self.pending.drain(..len);
+        self.block_end = self.plan.block_size;
         Ok(())
     }
 
@@ -255,7 +274,7 @@ impl Coder {
 }
 
 struct Batch<'a> {
-    blocks: ChunksMut<'a, u8>,
+    blocks: VecDeque<&'a mut [u8]>,
     /// For each block.
     memory: u64,
 }
@@ -268,10 +287,10 @@ impl<'a> Source for Batch<'a> {
     }
 
     fn fetch(&mut self) -> Result<Self::Job, Error> {
-        Ok(self.blocks.next().expect("a block was announced"))
+        Ok(self.blocks.pop_front().expect("a block was announced"))
     }
 
     fn promises_more(&self) -> bool {
-        self.blocks.len() > 0
+        !self.blocks.is_empty()
     }
 }

@@ -1,6 +1,7 @@
 //! The user's files. Nothing outside this module opens, creates, renames or removes one.
 
 mod attributes;
+mod dictionary;
 mod folder;
 mod holes;
 mod names;
@@ -12,6 +13,7 @@ mod target;
 mod temporary;
 mod verify;
 
+pub use dictionary::LoadedDictionary;
 pub use names::{Role, has_archive_suffix, output_name};
 pub use operands::{Operand, is_there, listed_in, operands, read_whole};
 pub use place::Identity;

@@ -16,7 +16,7 @@ use super::folder::Folder;
 const MOST_LINKS: usize = 40;
 
 /// What tells one file from another, whatever its names.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Identity {
     device: u64,
     inode: u64,

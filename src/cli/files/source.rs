@@ -131,6 +131,10 @@ impl Source {
         Identity::of(&self.metadata)
     }
 
+    pub fn may_all_read(&self) -> bool {
+        self.metadata.mode() & 0o004 != 0
+    }
+
     /// Whether it is a regular file with a name. Others have no attributes to pass on, and are never
     /// removed.
     pub fn is_named_file(&self) -> bool {

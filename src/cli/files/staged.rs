@@ -19,7 +19,7 @@ use crate::cli::system;
 /// Being written.
 pub struct Staged {
     pub(super) content: Content,
-    name: Sealed,
+    pub(super) name: Sealed,
 }
 
 /// Complete and closed, under its temporary name.
@@ -75,8 +75,12 @@ impl Staged {
         if source.is_named_file() {
             attributes::copy(source, self.file())
         } else {
-            attributes::set_for_stream(self.file(), &self.name.destination.place)
+            self.take_usual_mode()
         }
+    }
+
+    pub fn take_usual_mode(&self) -> io::Result<()> {
+        attributes::set_for_stream(self.file(), &self.name.destination.place)
     }
 
     /// See [`close`].

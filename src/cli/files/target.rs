@@ -7,8 +7,8 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 use rustix::fs::{FileType, OFlags};
 
-use super::place::{Facts, Place};
-use super::{Placed, Source, Staged};
+use super::place::{Facts, Identity, Place};
+use super::{LoadedDictionary, Placed, Source, Staged};
 use crate::cli::args::Flags;
 use crate::cli::console::{Console, skip};
 use crate::cli::name::Name;
@@ -25,11 +25,11 @@ pub enum Target {
 }
 
 impl Target {
-    pub fn stdout(source: &Source) -> Result<Self> {
+    pub fn stdout(source: Option<&Source>) -> Result<Self> {
         Self::stream(Outflow::stdout()?.0, source)
     }
 
-    fn stream(file: File, source: &Source) -> Result<Self> {
+    fn stream(file: File, source: Option<&Source>) -> Result<Self> {
         ensure_distinct(Facts::of(&file)?, source)?;
         Ok(Self::Stream(Outflow(file)))
     }
@@ -38,12 +38,13 @@ impl Target {
     /// `console`, nothing is asked or opened, and whatever would take that is an error.
     pub fn at(
         path: &Path,
-        source: &Source,
+        source: Option<&Source>,
         flags: &Flags,
         console: Option<&Console>,
     ) -> Result<Self> {
         let cannot_create = || format!("cannot create {}", Name(path));
-        let place = Place::near(path, source.place()).with_context(cannot_create)?;
+        let place =
+            Place::near(path, source.and_then(Source::place)).with_context(cannot_create)?;
         let entry = match place.entry() {
             Err(error) if error.kind() == ErrorKind::NotFound => None,
             entry => Some(entry.with_context(cannot_create)?),
@@ -60,6 +61,11 @@ impl Target {
                     Name(path)
                 );
                 ensure_distinct(existing, source)?;
+                ensure!(
+                    !LoadedDictionary::is(existing.identity, flags),
+                    "{} is the dictionary in use, and is not overwritten",
+                    Name(path)
+                );
             }
             let kind = existing.map_or(FileType::RegularFile, |existing| existing.kind);
             if is_descriptor || kind != FileType::RegularFile {
@@ -89,6 +95,14 @@ impl Target {
         Ok(Self::Growing(Outflow(file), name))
     }
 
+    /// The file whose place it would take.
+    pub fn would_replace(&self) -> Option<Identity> {
+        match self {
+            Self::File(staged) => staged.name.would_replace(),
+            _ => None,
+        }
+    }
+
     pub fn is_terminal(&self) -> bool {
         matches!(self, Self::Stream(stream) if stream.0.is_terminal())
     }
@@ -103,10 +117,10 @@ impl Target {
 }
 
 /// One terminal or socket on both sides is fine; one file, disk or FIFO would feed on itself.
-fn ensure_distinct(output: Facts, source: &Source) -> Result<()> {
+fn ensure_distinct(output: Facts, source: Option<&Source>) -> Result<()> {
     ensure!(
         matches!(output.kind, FileType::CharacterDevice | FileType::Socket)
-            || output.identity != source.identity(),
+            || source.is_none_or(|source| output.identity != source.identity()),
         "the output is the same file as the input"
     );
     Ok(())

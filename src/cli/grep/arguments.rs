@@ -12,6 +12,8 @@ enum Kind {
     WithValue,
     Pattern,
     PatternFile,
+    /// Ours, not grep's, whose `-D` means something else.
+    Dictionary,
     /// It chooses files, which grep never gets to see.
     Unsupported,
     NoMessages,
@@ -48,6 +50,7 @@ const LONG: &[(&str, Kind)] = &[
     ("files-without-match", Kind::ListsMisses),
     ("dereference-recursive", Kind::Unsupported),
     ("directories", Kind::Unsupported),
+    ("dictionary", Kind::Dictionary),
     ("exclude-dir", Kind::Unsupported),
     ("exclude-from", Kind::Unsupported),
     ("include", Kind::Unsupported),
@@ -62,6 +65,7 @@ pub struct Arguments {
     /// With the patterns, and without `-f`.
     pub options: Vec<OsString>,
     pub pattern_files: Vec<OsString>,
+    pub dictionary: Option<OsString>,
     pub files: Vec<OsString>,
     pub hides_unreadable: bool,
     pub lists_misses: bool,
@@ -74,7 +78,10 @@ type Words<'a> = std::slice::Iter<'a, OsString>;
 
 impl Kind {
     fn takes_value(self) -> bool {
-        matches!(self, Self::WithValue | Self::Pattern | Self::PatternFile)
+        matches!(
+            self,
+            Self::WithValue | Self::Pattern | Self::PatternFile | Self::Dictionary
+        )
     }
 }
 
@@ -159,6 +166,10 @@ impl Arguments {
             ),
             Kind::PatternFile => {
                 self.pattern_files.extend(value);
+                return Ok(());
+            }
+            Kind::Dictionary => {
+                self.dictionary = value;
                 return Ok(());
             }
             Kind::NoMessages => self.hides_unreadable = true,

@@ -27,6 +27,7 @@ Usage: gz-like --grep [OPTION...] PATTERN [FILE...]
        gzlgrep [OPTION...] PATTERN [FILE...]
 Runs grep on each FILE, or on stdin, decoding it if it is in gz-like's or gzip's
 format. The options are grep's, but for -r, -R, -d, --include and --exclude.
+--dictionary FILE names the dictionary of archives that need one.
 
 Exit code: 0 a line was found, 1 none was, 2 an error, such as a damaged archive.
 ";
@@ -58,7 +59,12 @@ fn search_all(words: &[OsString], console: &Console) -> Result<Verdict> {
     } else if arguments.wants_version {
         return help::version().map(|()| Verdict::Match);
     }
-    let as_decompress = ["gz-like", "-dc", "--"].map(OsString::from).into_iter();
+    let as_decompress = ["gz-like", "-dc"].map(OsString::from).into_iter();
+    let dictionary = arguments
+        .dictionary
+        .iter()
+        .flat_map(|path| ["-D".into(), path.clone()]);
+    let as_decompress = as_decompress.chain(dictionary).chain(["--".into()]);
     let flags = invocation::parse(as_decompress.chain(arguments.files.clone()).collect())?.flags;
     let search = Search {
         patterns: gather_patterns(&arguments.pattern_files)?,

@@ -28,10 +28,10 @@ Commands: compress (the default), decompress (-d), test (-t), list (-l),
   -v, -q    say more, say less              --memory SIZE  limit memory
 
 Modes:    --grep ARGS, --recompress FILE.gz, --range START:LENGTH, --salvage
+          --train FILES -o NAME, then -D NAME: a dictionary for small files
 Tuning:   --delta, --group-sizes, --window, --alphabet, --method, --block-size
 
   gz-like notes.txt                     makes notes.txt.gzl
-  gz-like -d notes.txt.gzl              brings notes.txt back
   gz-like --grep ERROR app.log.gzl      searches without unpacking
   tar -I gz-like -cf src.tar.gzl src    packs a folder
 
@@ -70,6 +70,14 @@ const EXAMPLES: Entries = &[
     (
         "gz-like --recompress -r logs",
         "Move a folder over from gzip",
+    ),
+    (
+        "gz-like --train -r events -o e.dict",
+        "Learn from small files",
+    ),
+    (
+        "gz-like -D e.dict event.json",
+        "Compress one more like them",
     ),
     (
         "gz-like --flush-timeout 500 -o l.gzl",
@@ -157,7 +165,7 @@ pub fn full() -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::cli::invocation;
+    use crate::cli::{invocation, words};
 
     #[test]
     fn every_command_is_described() {
@@ -173,7 +181,7 @@ mod tests {
         for (line, _) in examples {
             let words: Vec<_> = line.split(' ').map(Into::into).collect();
             let is_search = invocation::grep_arguments(&words).is_some();
-            assert!(is_search || invocation::parse(words).is_ok(), "{line}");
+            assert!(is_search || words::parse(words).is_ok(), "{line}");
         }
     }
 }

@@ -4,24 +4,14 @@ use anyhow::anyhow;
 use gz_like::{Error, Loss};
 
 use crate::cli::gzip;
-use crate::cli::values::show_size;
 
 pub fn explain(error: Error, is_decoding: bool) -> anyhow::Error {
     let advice = match error {
         Error::Damaged { .. } | Error::Truncated => "--salvage recovers any intact blocks",
         Error::TrailingGarbage { .. } => "--salvage keeps the data before it",
-        Error::Memory { needed, limit, .. } => {
-            let (needed, limit) = (
-                show_size(needed, u64::div_ceil),
-                show_size(limit, u64::div_euclid),
-            );
-            let advice = if is_decoding {
-                "raise --memory or the system's limit"
-            } else {
-                "lower the level or --block-size, or raise --memory"
-            };
-            return anyhow!("needs {needed} of memory, but the limit is {limit}; {advice}");
-        }
+        Error::Memory { .. } if is_decoding => "raise --memory or the system's limit",
+        Error::Memory { .. } => "lower the level or --block-size, or raise --memory",
+        Error::MissingDictionary { .. } => "give its file with -D",
         Error::Read(cause) => {
             return match cause.downcast::<gzip::Fault>() {
                 Ok(fault) => fault.into(),

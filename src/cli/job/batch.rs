@@ -36,8 +36,8 @@ const MOST_WAITING_BYTES: u64 = 16 << 20;
 /// A file holds itself, its folder and, for a while, its output. Half the limit is left alone.
 const DESCRIPTORS_FOR_EACH_FILE: usize = 3;
 
-pub struct Batch {
-    pipeline: Pipeline<'static>,
+pub struct Batch<'a> {
+    pipeline: Pipeline<'a>,
     limits: Limits,
     most_waiting: usize,
 }
@@ -56,9 +56,9 @@ struct Waiting<'a> {
     bytes: u64,
 }
 
-impl Batch {
+impl<'a> Batch<'a> {
     /// `None` where these jobs gain nothing from one.
-    pub fn plan(jobs: &[Job]) -> Option<Self> {
+    pub fn plan(jobs: &[Job<'a>]) -> Option<Self> {
         let flags = jobs.get(1)?.flags;
         let limit = getrlimit(Resource::Nofile).current.unwrap_or(u64::MAX);
         let files = usize::try_from(limit / 2).unwrap_or(usize::MAX) / DESCRIPTORS_FOR_EACH_FILE;

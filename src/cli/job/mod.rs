@@ -43,7 +43,7 @@ pub fn run_all(command: Command, flags: &Flags, console: &mut Console) {
     }
 }
 
-fn progress_for(operands: &[Operand], command: Command, flags: &Flags) -> Progress {
+pub fn progress_for(operands: &[Operand], command: Command, flags: &Flags) -> Progress {
     let total = || operands.iter().map(Operand::size).sum::<Option<u64>>();
     if flags.progress {
         return Progress::start(total(), true);

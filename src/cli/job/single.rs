@@ -10,9 +10,10 @@ use gz_like::{Error, Pipeline, Totals};
 use super::advice::{describe, explain};
 use super::decode::{Formats, Other, decode};
 use crate::cli::args::Flags;
-use crate::cli::console::{Console, Warning};
+use crate::cli::console::{Console, Warning, skip};
 use crate::cli::files::{
-    self, Identity, Operand, Placed, Purpose, Role, Sealed, Source, Staged, Target,
+    self, Identity, LoadedDictionary, Operand, Placed, Purpose, Role, Sealed, Source, Staged,
+    Target,
 };
 use crate::cli::gauge::{GAUGE, Gauge};
 use crate::cli::gzip::Gunzip;
@@ -117,11 +118,16 @@ impl Job<'_> {
     /// With no `console`, an output that would take a question is an error.
     pub fn open_target(&self, source: &Source, console: Option<&Console>) -> Result<Target> {
         let flags = self.flags;
-        let at = |path: &Path| Target::at(path, source, flags, console);
+        if (self.purpose().in_place || self.removes(source))
+            && LoadedDictionary::is(source.identity(), flags)
+        {
+            skip!("is the dictionary in use, skipped");
+        }
+        let at = |path: &Path| Target::at(path, Some(source), flags, console);
         let mut target = match &flags.output {
             _ if self.command == Command::Test => Target::Nowhere(io::sink()),
             Some(path) => at(path)?,
-            None if self.uses_stdout() => Target::stdout(source)?,
+            None if self.uses_stdout() => Target::stdout(Some(source))?,
             None => at(&files::output_name(
                 &self.operand.path,
                 self.command.role(),

@@ -50,6 +50,9 @@ pub fn list(flags: &Flags, console: &Console) -> Result<()> {
             print(named_row(HEADINGS.map(String::from)))?;
         }
         print(named_row(entry.cells()))?;
+        for checksum in entry.dictionaries().filter(|_| !flags.quiet) {
+            print(format!("needs the dictionary {checksum}\n"))?;
+        }
         if flags.verbose {
             print(entry.details())?;
         }
@@ -139,6 +142,13 @@ impl<'a> Entry<'a> {
         self.listing.blocks.values().sum()
     }
 
+    fn dictionaries(&self) -> impl Iterator<Item = String> {
+        self.listing
+            .dictionaries
+            .iter()
+            .map(|checksum| format!("{checksum:08x}"))
+    }
+
     fn methods(&self) -> impl Iterator<Item = (String, u64)> {
         let blocks = self.listing.blocks.iter();
         blocks.map(|(&method, &count)| (name_of(METHODS, method), count))
@@ -214,6 +224,7 @@ impl<'a> Entry<'a> {
             "blocks": self.blocks(),
             "methods": methods,
             "records": self.listing.record_blocks,
+            "dictionaries": self.dictionaries().collect::<Vec<_>>(),
             "delta": parameters.map(|(parameters, _)| parameters.delta.bits()),
             "group_sizes": parameters.map(|(parameters, _)| name_of(GROUP_SIZES, parameters.group_sizes)),
             "groups": parameters.map(|(_, groups)| groups),

@@ -72,14 +72,18 @@ pub fn put_values<V: Copy>(values: &[V], spell: impl Fn(V) -> (u64, u32), out: &
     }
 }
 
-/// Huffman's lengths, with rare groups made more frequent until the longest is short enough.
 fn code_lengths(counts: &[u32]) -> Vec<Option<u32>> {
+    let used = counts.iter().filter(|&&count| count > 0).count();
+    // 11 bits keep the decoder's table in the fastest cache.
+    limited_lengths(counts, (used.max(1).ilog2() + 5).clamp(11, MOST_BITS))
+}
+
+/// Huffman's lengths, with rare groups made more frequent until none is over `limit`.
+pub fn limited_lengths(counts: &[u32], limit: u32) -> Vec<Option<u32>> {
     let mut leaves: Vec<usize> = (0..counts.len())
         .filter(|&group| counts[group] > 0)
         .collect();
     leaves.sort_by_key(|&group| counts[group]);
-    // 11 bits keep the decoder's table in the fastest cache.
-    let limit = (leaves.len().max(1).ilog2() + 5).clamp(11, MOST_BITS);
     let total: u64 = counts.iter().map(|&count| u64::from(count)).sum();
     let mut least = (total >> (limit + 1)).max(1);
     loop {
@@ -127,7 +131,7 @@ fn tree_depths(mut weights: Vec<u64>) -> Vec<u32> {
 }
 
 /// The canonical code: shorter codewords first, and among equal ones the earlier group.
-fn assign_codewords(
+pub fn assign_codewords(
     lengths: &[Option<u32>],
     groups: &[Group],
     mut assign: impl FnMut(usize, Codeword),

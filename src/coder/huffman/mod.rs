@@ -3,8 +3,8 @@
 //! The letters are counted first. Only each letter's group is stored, not its count or its rank,
 //! and the Huffman code is built over the few dozen groups.
 
-mod codewords;
-mod ladder;
+pub mod codewords;
+pub mod ladder;
 
 use std::cmp::Reverse;
 

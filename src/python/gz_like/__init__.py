@@ -2,12 +2,12 @@
 
 from importlib.util import find_spec
 
-from ._bytes import compress, decompress
+from ._bytes import compress, decompress, train
 from ._errors import BadArchive, OutputTooLarge
 from ._files import open
-from ._native import VERSION
+from ._native import VERSION, Dictionary
 
-__all__ = ["BadArchive", "OutputTooLarge", "compress", "decompress", "open"]
+__all__ = ["BadArchive", "Dictionary", "OutputTooLarge", "compress", "decompress", "open", "train"]
 __version__ = VERSION
 
 # fsspec finds file systems by their entry points, but has none for compressions.

@@ -4,6 +4,7 @@ import operator
 from typing import TYPE_CHECKING
 
 from ._errors import OutputTooLarge
+from ._native import Dictionary
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -15,6 +16,12 @@ NO_LIMIT = 2**64 - 1
 def as_bytes(data: "ReadableBuffer") -> bytes:
     """Copies any other buffer, since another thread could change it under the coder."""
     return data if isinstance(data, bytes) else memoryview(data).tobytes()
+
+
+def prepared(dictionary: "Dictionary | ReadableBuffer | None") -> Dictionary | None:
+    if dictionary is None or isinstance(dictionary, Dictionary):
+        return dictionary
+    return Dictionary(as_bytes(dictionary))
 
 
 def count(name: str, value: int) -> int:

@@ -1,10 +1,11 @@
 """Whole archives in memory."""
 
 import io
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from . import _native
-from ._arguments import DEFAULT_LEVEL, as_bytes, count, hold_to, limit
+from ._arguments import DEFAULT_LEVEL, as_bytes, count, hold_to, limit, prepared
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -16,6 +17,7 @@ def compress(
     *,
     delta: float | None = None,
     block_size: int | None = None,
+    dictionary: "_native.Dictionary | ReadableBuffer | None" = None,
     threads: int = 0,
     memory: int | None = None,
 ) -> bytes:
@@ -23,9 +25,10 @@ def compress(
 
     `level` is from 1, the fastest, to 9, the smallest. `delta` is the bits a letter that grouping
     may lose, and `block_size` the most bytes in a block. `threads` (0 is one for each core) and
-    `memory` (a limit in bytes) do not change the result.
+    `memory` (a limit in bytes) do not change the result. With a `dictionary` from `train`, it takes
+    the same one to decompress.
     """
-    options = _native.Options(level, delta, block_size)
+    options = _native.Options(level, delta, block_size, prepared(dictionary))
     archive = io.BytesIO()
     _native.compress(
         as_bytes(data), archive, options, count("threads", threads), limit("memory", memory)
@@ -36,6 +39,7 @@ def compress(
 def decompress(
     data: "ReadableBuffer",
     *,
+    dictionary: "_native.Dictionary | ReadableBuffer | None" = None,
     threads: int = 0,
     memory: int | None = None,
     max_size: int | None = None,
@@ -45,8 +49,21 @@ def decompress(
     For data from strangers, `max_size` limits the result and `memory` what decoding takes besides.
     """
     original = io.BytesIO() if max_size is None else _Bounded(limit("max_size", max_size))
-    _native.decompress(as_bytes(data), original, count("threads", threads), limit("memory", memory))
+    _native.decompress(as_bytes(data), original, count("threads", threads), limit("memory", memory), prepared(dictionary))
     return original.getvalue()
+
+
+def train(
+    samples: Iterable["ReadableBuffer"], size: int = _native.Trainer.DEFAULT_SIZE
+) -> _native.Dictionary:
+    """Return a dictionary of at most `size` bytes for inputs like `samples`.
+
+    `bytes(dictionary)` is the content of its file, and `Dictionary(content)` reads that again.
+    """
+    trainer = _native.Trainer(size)
+    for sample in samples:
+        trainer.add(as_bytes(sample))
+    return trainer.train()
 
 
 class _Bounded(io.BytesIO):

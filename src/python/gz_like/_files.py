@@ -6,11 +6,11 @@ import os
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, overload
 
 from . import _native
-from ._arguments import DEFAULT_LEVEL, count, limit
+from ._arguments import DEFAULT_LEVEL, count, limit, prepared
 from ._raw import PIECE, RawReader, RawWriter
 
 if TYPE_CHECKING:
-    from _typeshed import StrOrBytesPath, SupportsRead, SupportsWrite
+    from _typeshed import ReadableBuffer, StrOrBytesPath, SupportsRead, SupportsWrite
     from typing_extensions import Unpack
 
     Source: TypeAlias = StrOrBytesPath | SupportsRead[bytes]
@@ -22,6 +22,7 @@ MODES = {action + kind for action in "rwax" for kind in ("", "b", "t")}
 class Keywords(TypedDict, total=False):
     delta: float | None
     block_size: int | None
+    dictionary: "_native.Dictionary | ReadableBuffer | None"
     threads: int
     memory: int | None
     max_size: int | None
@@ -96,6 +97,7 @@ def open(
     *,
     delta: float | None = None,
     block_size: int | None = None,
+    dictionary: "_native.Dictionary | ReadableBuffer | None" = None,
     threads: int = 1,
     memory: int | None = None,
     max_size: int | None = None,
@@ -117,14 +119,15 @@ def open(
         raise ValueError("encoding, errors and newline are not supported in binary mode")
     if max_size is not None and action != "r":
         raise ValueError("max_size applies only to reading")
-    options = _native.Options(level, delta, block_size)
+    dictionary = prepared(dictionary)
+    options = _native.Options(level, delta, block_size, dictionary)
     threads, memory = count("threads", threads), limit("memory", memory)
     max_size = limit("max_size", max_size)
 
     file, owns_file = _binary_file(filename, action)
     if action == "r":
         reader: io.BufferedReader = io.BufferedReader(
-            RawReader(file, owns_file, memory, max_size), PIECE
+            RawReader(file, owns_file, memory, max_size, dictionary), PIECE
         )
         return io.TextIOWrapper(reader, encoding, errors, newline) if is_text else reader
     writer = Writer(RawWriter(file, owns_file, _native.Encoder(file, options, threads, memory)))

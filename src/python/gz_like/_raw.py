@@ -44,9 +44,9 @@ class _Stream(io.RawIOBase):
 class RawReader(_Stream):
     mode = "rb"
 
-    def __init__(self, file: Any, owns_file: bool, memory: int, max_size: int) -> None:
+    def __init__(self, file: Any, owns_file: bool, memory: int, max_size: int, dictionary: _native.Dictionary | None) -> None:
         super().__init__(file, owns_file)
-        self._decoder = _native.Decoder(file, memory)
+        self._decoder = _native.Decoder(file, memory, dictionary)
         self._max_size = max_size
 
     def readable(self) -> bool:

@@ -10,7 +10,8 @@ from fsspec.core import split_protocol, url_to_fs
 from fsspec.implementations.local import make_path_posix
 from fsspec.utils import stringify_path
 
-from ._arguments import limit
+from ._arguments import limit, prepared
+from ._native import Dictionary
 from ._raw import PIECE, RawReader
 
 PREFIX = "gzl://"
@@ -33,7 +34,7 @@ class ArchiveFileSystem(AbstractFileSystem):  # type: ignore[misc]  # fsspec has
     The archive `big.csv.gzl` is shown as `big.csv`, and found by both names. Under its own, callers
     that go by the suffix would decompress it a second time.
 
-    `target_options` go to the other file system; `memory` and `max_size` are as in `gz_like.open`.
+    `target_options` go to the other file system; the others are as in `gz_like.open`.
     """
 
     protocol = "gzl"
@@ -43,11 +44,13 @@ class ArchiveFileSystem(AbstractFileSystem):  # type: ignore[misc]  # fsspec has
         target_options: dict[str, Any] | None = None,
         memory: int | None = None,
         max_size: int | None = None,
+        dictionary: Dictionary | bytes | None = None,
         **options: Any,
     ) -> None:
         super().__init__(**options)
         self._target_options = target_options or {}
         self._limits = limit("memory", memory), limit("max_size", max_size)
+        self._dictionary = prepared(dictionary)
 
     @classmethod
     def _strip_protocol(cls, path: Any) -> Any:
@@ -102,7 +105,7 @@ class ArchiveFileSystem(AbstractFileSystem):  # type: ignore[misc]  # fsspec has
         target, place = self._locate(path)
         # A remote file's own read-ahead would fetch the blocks that are skipped.
         archive = target.open(place, "rb", cache_type="none")
-        return Original(RawReader(archive, True, *self._limits), PIECE)
+        return Original(RawReader(archive, True, *self._limits, self._dictionary), PIECE)
 
     def _target(self, path: str) -> tuple[Any, str]:
         target, place = url_to_fs(self._strip_protocol(path), **self._target_options)

@@ -193,8 +193,9 @@ impl ColumnReader<'_> {
         let (guess, guessed_shape) = match &mut self.key {
             None => (&mut unkeyed, self.last_shape),
             Some((key, memory)) => {
-                let stirred =
-                    |hash, column: u16| stir_key(hash, latest[usize::from(column)].value, printer.out);
+                let stirred = |hash, column: u16| {
+                    stir_key(hash, latest[usize::from(column)].value, printer.out)
+                };
                 let hash = stirred(0, key.first);
                 let guess = memory.slot(
                     key.second.map_or(hash, |second| stirred(hash, second)),

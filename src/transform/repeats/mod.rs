@@ -49,13 +49,13 @@ impl<F: FnMut(&Repeats)> Takes for F {
 /// The last three different distances, newest first. Their codes are 0, 1 and 2; any other
 /// distance has its value plus 2.
 #[derive(Clone, Copy)]
-struct Recent([u32; 3]);
+pub struct Recent(pub [u32; 3]);
 
 impl Recent {
-    const FIRST: Self = Self([1, 2, 4]);
+    pub const FIRST: Self = Self([1, 2, 4]);
 
     #[inline(always)]
-    fn code(self, distance: u32) -> u32 {
+    pub fn code(self, distance: u32) -> u32 {
         (0..3).rev().fold(distance + 2, |code, slot| {
             if self.0[slot] == distance {
                 slot as u32
@@ -67,7 +67,7 @@ impl Recent {
 
     /// The distance for `code`, which becomes the newest.
     #[inline(always)]
-    fn take(&mut self, code: u32) -> u32 {
+    pub fn take(&mut self, code: u32) -> u32 {
         use std::hint::select_unpredictable as select;
         let [first, second, third] = self.0;
         let known = select(code == 0, first, select(code == 1, second, third));

@@ -25,7 +25,7 @@ fn random_positions(seed: u64, halvings: u64) -> Vec<u8> {
 
 pub fn long_plain() -> Block {
     Block {
-        method: 1,
+        kind: 1,
         coding: ANY_SIZES,
         length: 200_000,
         payload: [vec![BYTES], random_section(1), random_positions(2, 3)].concat(),
@@ -41,7 +41,7 @@ pub fn long_stream() -> Block {
         payload.extend(random_positions(seed + 2, halvings));
     }
     Block {
-        method: 3,
+        kind: 3,
         coding: ANY_SIZES,
         length: literals as usize,
         payload,
@@ -81,7 +81,7 @@ pub fn huffman_chunks() -> Block {
         chunk(3, 2, 5),
     ];
     Block {
-        method: 2,
+        kind: 2,
         coding: Coding {
             flags: 0,
             ..ANY_SIZES

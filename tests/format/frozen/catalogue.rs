@@ -1,6 +1,6 @@
 //! Which archives are frozen, and how each was made. Entries may be added, but never removed.
 
-use gz_like::{Alphabet, Method, Options};
+use gz_like::{Alphabet, Dictionary, Method, Options};
 
 use super::assembled;
 use crate::common::data::{noise, repeated};
@@ -64,7 +64,7 @@ fn joined() -> (Vec<u8>, Vec<u8>) {
     (file, original.repeat(2))
 }
 
-pub fn valid() -> Vec<Valid> {
+pub fn valid(dictionary: &Dictionary) -> Vec<Valid> {
     let stored = |name: &str, original, branches: &[Branch]| Sample {
         name: name.to_owned(),
         original,
@@ -112,7 +112,12 @@ pub fn valid() -> Vec<Valid> {
         let samples = [every_pairing(method, 2000), special_cases(method)].concat();
         entries.extend(samples.into_iter().map(encoded));
     }
-    entries.extend(crate::short_form::samples().into_iter().map(encoded));
+    let later = [
+        crate::short_form::samples(),
+        crate::additions::frozen(),
+        crate::trained::samples(dictionary),
+    ];
+    entries.extend(later.concat().into_iter().map(encoded));
     entries.push(Valid {
         name: "huffman-bytes-pow2-short_joined.valid.gzl".to_owned(),
         branches: vec![ShortForm, JoinedArchives, ZerosBehindArchive, SeveralBlocks],

@@ -7,13 +7,17 @@ use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use gz_like::Dictionary;
+
 use crate::assert_reached;
 use crate::common::assert_same;
 use crate::reference::branches::traced;
-use crate::reference::decode_file;
-use catalogue::{refused, valid};
+use crate::reference::{decode_file, decode_file_with, trained};
+use crate::trained::{decompress, new_dictionary};
+use catalogue::{Valid, refused, valid};
 
 const ORIGINALS: &str = "originals.txt";
+const DICTIONARY: &str = "trained.dictionary";
 
 fn path(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR"))
@@ -23,6 +27,20 @@ fn path(name: &str) -> PathBuf {
 
 fn read(name: &str) -> Vec<u8> {
     fs::read(path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+}
+
+fn dictionary() -> Dictionary {
+    Dictionary::new(&read(DICTIONARY)).unwrap()
+}
+
+/// The original, once both decoders have restored it by way of the entry's branches.
+fn restored_by_both(entry: &Valid, archive: &[u8]) -> Vec<u8> {
+    let restored = decompress(archive, &dictionary()).expect(&entry.name);
+    let reference = trained::Dictionary::read(&read(DICTIONARY)).unwrap();
+    let (verdict, reached) = traced(|| decode_file_with(archive, Some(&reference)));
+    assert_same(&verdict.expect(&entry.name), &restored, &entry.name);
+    assert_reached(&entry.name, &reached, &entry.branches);
+    restored
 }
 
 /// The hash is 64-bit FNV-1a, because a CRC would only repeat what the archive says of itself.
@@ -42,13 +60,12 @@ fn pinned_line(name: &str) -> Option<String> {
 
 #[test]
 fn both_decoders_restore_the_valid_archives() {
-    for entry in valid() {
-        let (name, archive) = (&entry.name, read(&entry.name));
-        let restored = gz_like::decompress(&archive).expect(name);
-        assert_eq!(Some(line_for(name, &restored)), pinned_line(name));
-        let (verdict, reached) = traced(|| decode_file(&archive));
-        assert_same(&verdict.expect(name), &restored, name);
-        assert_reached(name, &reached, &entry.branches);
+    for entry in valid(&dictionary()) {
+        let restored = restored_by_both(&entry, &read(&entry.name));
+        assert_eq!(
+            Some(line_for(&entry.name, &restored)),
+            pinned_line(&entry.name)
+        );
     }
 }
 
@@ -64,8 +81,12 @@ fn both_decoders_refuse_the_others() {
 /// An archive that fell out of the catalogue would silently go untested.
 #[test]
 fn the_folder_holds_just_the_catalogue() {
-    let mut expected = vec!["README.md".to_owned(), ORIGINALS.to_owned()];
-    expected.extend(valid().into_iter().map(|entry| entry.name));
+    let mut expected = vec![
+        "README.md".to_owned(),
+        ORIGINALS.to_owned(),
+        DICTIONARY.to_owned(),
+    ];
+    expected.extend(valid(&dictionary()).into_iter().map(|entry| entry.name));
     expected.extend(refused().into_iter().map(|entry| entry.name));
     expected.sort();
     let files = fs::read_dir(path(""))
@@ -80,10 +101,16 @@ fn the_folder_holds_just_the_catalogue() {
 #[ignore = "writes into tests/frozen"]
 fn add_missing_archives() {
     let add = |name: &str, archive: &[u8]| File::create_new(path(name))?.write_all(archive);
+    if !path(DICTIONARY).exists() {
+        add(DICTIONARY, new_dictionary().as_bytes()).unwrap();
+    }
     let mut originals = File::options().append(true).open(path(ORIGINALS)).unwrap();
-    for entry in valid().iter().filter(|entry| !path(&entry.name).exists()) {
+    for entry in valid(&dictionary())
+        .iter()
+        .filter(|entry| !path(&entry.name).exists())
+    {
         let (archive, original) = (entry.make)();
-        crate::assert_restores(&entry.name, &archive, &original, &entry.branches);
+        assert_same(&restored_by_both(entry, &archive), &original, &entry.name);
         let line = line_for(&entry.name, &original);
         match pinned_line(&entry.name) {
             Some(pinned) => assert_eq!(line, pinned),

@@ -13,7 +13,13 @@ struct Payload<'a> {
     length: usize,
 }
 
-pub fn letters(input: &mut Input, method: u8, count: usize, size: usize, coding: Coding) -> Verdict<Vec<usize>> {
+pub fn letters(
+    input: &mut Input,
+    method: u8,
+    count: usize,
+    size: usize,
+    coding: Coding,
+) -> Verdict<Vec<usize>> {
     match method {
         1 => plain::letters(input, count, size, coding),
         2 | 7 => huffman::letters(input, count, size, coding),

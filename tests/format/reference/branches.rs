@@ -43,6 +43,30 @@ pub enum Branch {
     SeveralWalks,
     OldestMixerRow,
     WrappedClock,
+    Rung,
+    Warm,
+    Lanes(usize),
+    SeveralContexts,
+    HalvedLaneTallies,
+    ThinnedLanes,
+    SettledOrder,
+    Filter(u8),
+    /// With its form.
+    Records(u8),
+    SeveralTexts,
+    Escape,
+    /// By the letter, with 3 for all that name their entry.
+    Recall(usize),
+    Origin(u8),
+    Keys(usize),
+    KeptValues,
+    /// By a shape's first byte, with 32 for all from there on.
+    Slot(u8),
+    NamedDictionary,
+    OwnByteCode,
+    ContextInCharacter,
+    Page,
+    Landmark,
 }
 
 thread_local! {

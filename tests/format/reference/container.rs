@@ -1,8 +1,9 @@
 //! Headers, blocks and end records, and the short form.
 
-use super::alphabet::decode_payload;
 use super::branches::{Branch, reach, reach_if};
 use super::input::Input;
+use super::payload::{decode_payload, first_number};
+use super::trained::{self, Dictionary};
 use super::{Verdict, require};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,11 +26,11 @@ impl Coding {
         Ok(coding)
     }
 
-    pub fn implied(method: u8) -> Self {
+    pub fn implied(kind: u8) -> Self {
         Self {
             flags: 0,
             delta: 160_000,
-            window: match method {
+            window: match first_number(kind % 8) {
                 3 => 1 << 20,
                 4 | 5 => 1 << 17,
                 _ => 1 << 15,
@@ -59,10 +60,14 @@ pub fn crc(bytes: &[u8]) -> usize {
 }
 
 pub fn decode_file(file: &[u8]) -> Verdict<Vec<u8>> {
+    decode_file_with(file, None)
+}
+
+pub fn decode_file_with(file: &[u8], given: Option<&Dictionary>) -> Verdict<Vec<u8>> {
     let mut input = Input { rest: file };
     let mut original = Vec::new();
     loop {
-        original.extend(archive(&mut input)?);
+        original.extend(archive(&mut input, given)?);
         while let [0, rest @ ..] = input.rest {
             reach(Branch::ZerosBehindArchive);
             input.rest = rest;
@@ -74,11 +79,11 @@ pub fn decode_file(file: &[u8]) -> Verdict<Vec<u8>> {
     }
 }
 
-fn archive(input: &mut Input) -> Verdict<Vec<u8>> {
+fn archive(input: &mut Input, given: Option<&Dictionary>) -> Verdict<Vec<u8>> {
     if let [0x8f, 0x47, 0x5a, 0x4c, 64..=191, ..] = input.rest {
-        return short_form(input);
+        return short_form(input, given);
     }
-    let coding = header(input)?;
+    let (coding, dictionary) = header(input, given)?;
     let (mut original, mut prefix) = (Vec::new(), 0);
     loop {
         let start = input.rest;
@@ -95,78 +100,122 @@ fn archive(input: &mut Input) -> Verdict<Vec<u8>> {
             return Ok(original);
         }
         reach_if(offset > 0, Branch::SeveralBlocks);
-        let bytes = block(start, kind, coding, input)?;
+        let bytes = block(start, kind, coding, dictionary, input)?;
         prefix = extend_crc(prefix, &bytes);
         original.extend(bytes);
     }
 }
 
-fn header(input: &mut Input) -> Verdict<Coding> {
+fn header<'a>(
+    input: &mut Input,
+    given: Option<&'a Dictionary>,
+) -> Verdict<(Coding, Option<&'a Dictionary>)> {
     let start = input.rest;
     require(input.bytes(4)? == [0x8f, 0x47, 0x5a, 0x4c], "no magic")?;
-    require(input.byte()? == 1, "an unknown version")?;
+    let version = input.byte()?;
+    require(matches!(version, 1 | 2), "an unknown version")?;
     let coding = Coding::read(input)?;
+    let dictionary = named_dictionary(version == 2, given, input)?;
     check(start, input)?;
-    Ok(coding)
+    Ok((coding, dictionary))
+}
+
+fn named_dictionary<'a>(
+    is_named: bool,
+    given: Option<&'a Dictionary>,
+    input: &mut Input,
+) -> Verdict<Option<&'a Dictionary>> {
+    if is_named {
+        reach(Branch::NamedDictionary);
+        let checksum = input.unsigned(4)?;
+        require(
+            given.is_some_and(|given| given.checksum == checksum),
+            "another dictionary",
+        )?;
+    }
+    Ok(given.filter(|_| is_named))
 }
 
 /// Goes on behind the position of a block header that began at `start`.
-fn block(start: &[u8], kind: u8, of_archive: Coding, input: &mut Input) -> Verdict<Vec<u8>> {
-    let method = kind & 0x3f;
+fn block(
+    start: &[u8],
+    kind: u8,
+    of_archive: Coding,
+    dictionary: Option<&Dictionary>,
+    input: &mut Input,
+) -> Verdict<Vec<u8>> {
+    let (is_stated, kind) = (kind >= 0x80, kind & 0x7f);
     let length = input.varint()?;
-    let payload_length = if method == 0 { length } else { input.varint()? };
+    let payload_length = if kind == 0 { length } else { input.varint()? };
     let checksum = input.unsigned(4)?;
-    let coding = coding_of(method, kind & 0x80 != 0, input)?;
+    let coding = coding_of(kind, is_stated, input)?;
     check(start, input)?;
-    require(kind & 0x40 == 0 && method <= 5, "a reserved kind")?;
     require((1..=1 << 26).contains(&length), "a bad length")?;
-    require(method == 0 || payload_length < length, "a long payload")?;
-    require(method == 0 || coding == of_archive, "another coding")?;
+    require(kind == 0 || payload_length < length, "a long payload")?;
+    require(
+        matches!(kind, 0 | 8) || coding == of_archive,
+        "another coding",
+    )?;
 
-    let original = decode_written(input.bytes(payload_length)?, method, coding, length)?;
+    let original = decode_written(
+        input.bytes(payload_length)?,
+        kind,
+        coding,
+        dictionary,
+        length,
+    )?;
     require(crc(&original) == checksum, "a wrong checksum")?;
     Ok(original)
 }
 
-fn short_form(input: &mut Input) -> Verdict<Vec<u8>> {
+fn short_form(input: &mut Input, given: Option<&Dictionary>) -> Verdict<Vec<u8>> {
     reach(Branch::ShortForm);
     let start = input.rest;
     let version = input.bytes(5)?[4];
-    let method = version & 0x0f;
-    require(version & 0x30 == 0 && method <= 5, "a reserved kind")?;
+    let kind = version & 0x0f | (version & 0x10) << 2;
     let sizes = input.varint()?;
-    let fits = |length: &usize| match method {
+    let fits = |length: &usize| match kind {
         0 => *length == sizes,
         _ => sizes < length * (length - 1) / 2 + length,
     };
     let length = (1..=65_536).find(fits).ok_or("a bad length")?;
-    let payload_length = match method {
+    let payload_length = match kind {
         0 => length,
         _ => sizes - length * (length - 1) / 2,
     };
-    let coding = coding_of(method, version >= 128, input)?;
+    let coding = coding_of(kind, version >= 128, input)?;
+    let dictionary = named_dictionary(version & 0x20 != 0, given, input)?;
     let framing = &start[..start.len() - input.rest.len()];
     let checksum = input.unsigned(4)?;
     let written = input.bytes(payload_length)?;
-    let original = decode_written(written, method, coding, length)?;
+    let original = decode_written(written, kind, coding, dictionary, length)?;
     let covered = [framing, written, &original].concat();
     require(crc(&covered) == checksum, "a wrong checksum")?;
     Ok(original)
 }
 
-fn coding_of(method: u8, is_stated: bool, input: &mut Input) -> Verdict<Coding> {
+fn coding_of(kind: u8, is_stated: bool, input: &mut Input) -> Verdict<Coding> {
     if is_stated {
         reach(Branch::StatedCoding);
         Coding::read(input)
     } else {
         reach(Branch::ImpliedCoding);
-        Ok(Coding::implied(method))
+        Ok(Coding::implied(kind))
     }
 }
 
-fn decode_written(written: &[u8], method: u8, coding: Coding, length: usize) -> Verdict<Vec<u8>> {
+fn decode_written(
+    written: &[u8],
+    kind: u8,
+    coding: Coding,
+    dictionary: Option<&Dictionary>,
+    length: usize,
+) -> Verdict<Vec<u8>> {
     let payload: Vec<u8> = written.iter().map(|byte| byte.wrapping_sub(1)).collect();
-    decode_payload(&payload, method, coding, length)
+    match kind {
+        8 => trained::decode(&payload, dictionary.ok_or("no dictionary")?, length),
+        _ => decode_payload(&payload, kind, coding, length),
+    }
 }
 
 fn check(start: &[u8], input: &mut Input) -> Verdict<()> {

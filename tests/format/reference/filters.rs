@@ -23,11 +23,12 @@ pub fn decode(rest: &[u8], method: u8, coding: Coding, length: usize) -> Verdict
 fn x86(bytes: &mut [u8]) {
     let mut at = 0;
     while at < bytes.len() {
-        let end = at + match bytes[at..] {
-            [0xe8, ..] => 5,
-            [0x48 | 0x4c, 0x89 | 0x8b | 0x8d, b, ..] if b & 0xc7 == 5 => 7,
-            _ => 1,
-        };
+        let end = at
+            + match bytes[at..] {
+                [0xe8, ..] => 5,
+                [0x48 | 0x4c, 0x89 | 0x8b | 0x8d, b, ..] if b & 0xc7 == 5 => 7,
+                _ => 1,
+            };
         if end > at + 1 && end <= bytes.len() {
             let mut value = u32::from_be_bytes(bytes[end - 4..end].try_into().unwrap());
             if [0, 255].contains(&bytes[end - 4]) {

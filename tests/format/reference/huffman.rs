@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 
 use super::branches::{Branch, reach, reach_if};
 use super::groups::{Group, groups, integer_groups};
-use super::input::Input;
+use super::input::{Input, Section};
 use super::{Coding, Verdict, chunk_lengths, repeats, require};
 
 /// The group of each codeword, by its length and its bits.
-fn codewords(input: &mut Input, group_count: usize) -> Verdict<BTreeMap<(u8, usize), usize>> {
+pub type Codewords = BTreeMap<(u8, usize), usize>;
+
+fn codewords(input: &mut Input, group_count: usize) -> Verdict<Codewords> {
     let listed = input.number_in(0..=group_count)?;
     let halves = input.bytes(listed.div_ceil(2))?;
     let mut lengths = Vec::new();
@@ -16,6 +18,11 @@ fn codewords(input: &mut Input, group_count: usize) -> Verdict<BTreeMap<(u8, usi
         let half = halves[group / 2] >> (4 * (group % 2)) & 15;
         lengths.extend(half.checked_sub(1).map(|length| (length, group)));
     }
+    give_out(lengths)
+}
+
+/// For groups with these lengths, each in front of its group.
+pub fn give_out(mut lengths: Vec<(u8, usize)>) -> Verdict<Codewords> {
     let space: usize = lengths.iter().map(|(length, _)| 1 << (14 - length)).sum();
     require(space == 1 << 14, "codewords that do not fill the code")?;
     reach_if(lengths.len() == 1, Branch::LoneCodeword);
@@ -30,18 +37,22 @@ fn codewords(input: &mut Input, group_count: usize) -> Verdict<BTreeMap<(u8, usi
     Ok(codewords)
 }
 
+pub fn value(stream: &mut Section, codewords: &Codewords, groups: &[Group]) -> usize {
+    let mut word = (0, 0);
+    while !codewords.contains_key(&word) {
+        word = (word.0 + 1, 2 * word.1 + stream.bits(1));
+    }
+    let group = groups[codewords[&word]];
+    group.start + stream.bits(group.width())
+}
+
 fn values(input: &mut Input, count: usize, groups: &[Group]) -> Verdict<Vec<usize>> {
     let codewords = codewords(input, groups.len())?;
     let mut values = Vec::new();
     for _ in 0..4 {
         let mut stream = input.section()?;
         for _ in 0..count.div_ceil(4).min(count - values.len()) {
-            let mut word = (0, 0);
-            while !codewords.contains_key(&word) {
-                word = (word.0 + 1, 2 * word.1 + stream.bits(1));
-            }
-            let group = groups[codewords[&word]];
-            values.push(group.start + stream.bits(group.width()));
+            values.push(value(&mut stream, &codewords, groups));
         }
     }
     Ok(values)
@@ -85,7 +96,10 @@ pub fn literals(
         let mut delta = coding.delta;
         if has_rungs && input.rest.first() == Some(&0) {
             reach(Branch::Rung);
-            delta = 1000 * RUNGS.get(usize::from(input.bytes(2)?[1])).ok_or("an unknown rung")?;
+            delta = 1000
+                * RUNGS
+                    .get(usize::from(input.bytes(2)?[1]))
+                    .ok_or("an unknown rung")?;
         }
         let used = input.number_in(0..=size)?;
         let groups = groups(used, delta, false);

@@ -53,7 +53,9 @@ impl<'a> Input<'a> {
     /// The bytes of a section, for a reader that sees nothing behind them.
     pub fn part(&mut self) -> Verdict<Self> {
         let len = self.number()?;
-        Ok(Self { rest: self.bytes(len)? })
+        Ok(Self {
+            rest: self.bytes(len)?,
+        })
     }
 
     pub fn section(&mut self) -> Verdict<Section<'a>> {

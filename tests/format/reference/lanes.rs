@@ -12,7 +12,11 @@ struct Table {
 
 impl Table {
     fn new(group_count: usize) -> Self {
-        let mut table = Self { tallies: vec![1; group_count], weights: Vec::new(), due: 0 };
+        let mut table = Self {
+            tallies: vec![1; group_count],
+            weights: Vec::new(),
+            due: 0,
+        };
         table.reweigh();
         table
     }
@@ -23,13 +27,23 @@ impl Table {
 
     fn reweigh(&mut self) {
         let scale = ((4096 - self.tallies.len()) << 20) / self.sum();
-        self.weights = self.tallies.iter().map(|tally| ((tally * scale) >> 20) + 1).collect();
+        self.weights = self
+            .tallies
+            .iter()
+            .map(|tally| ((tally * scale) >> 20) + 1)
+            .collect();
         let largest = self.tallies.iter().max().unwrap();
-        let first = self.tallies.iter().position(|tally| tally == largest).unwrap();
+        let first = self
+            .tallies
+            .iter()
+            .position(|tally| tally == largest)
+            .unwrap();
         self.weights[first] += 4096 - self.weights.iter().sum::<usize>();
         while self.sum() > 65_536 {
             reach(Branch::HalvedLaneTallies);
-            self.tallies.iter_mut().for_each(|tally| *tally = tally.div_ceil(2));
+            self.tallies
+                .iter_mut()
+                .for_each(|tally| *tally = tally.div_ceil(2));
         }
         self.due = self.sum() + self.sum() / 8 + 1;
     }
@@ -69,21 +83,40 @@ pub struct LanedCode<'a> {
 }
 
 impl<'a> LanedCode<'a> {
-    pub fn read(input: &mut Input<'a>, lanes: usize, fields: usize, group_count: usize) -> Verdict<Self> {
+    pub fn read(
+        input: &mut Input<'a>,
+        lanes: usize,
+        fields: usize,
+        group_count: usize,
+    ) -> Verdict<Self> {
         reach(Branch::Lanes(lanes));
         let (mut cuts, mut tables) = (Vec::new(), Vec::new());
         for _ in 0..fields {
             let own = input.part()?.rest;
-            let is_inside = own.iter().all(|&cut| cut > 0 && usize::from(cut) < group_count);
-            require(own.len() <= 20 && is_inside && own.is_sorted_by(|a, b| a < b), "bad cuts")?;
+            let is_inside = own
+                .iter()
+                .all(|&cut| cut > 0 && usize::from(cut) < group_count);
+            require(
+                own.len() <= 20 && is_inside && own.is_sorted_by(|a, b| a < b),
+                "bad cuts",
+            )?;
             reach_if(!own.is_empty(), Branch::SeveralContexts);
             tables.push((0..=own.len()).map(|_| Table::new(group_count)).collect());
             cuts.push(own);
         }
         let mut words = input.section()?;
-        let lane = |_| Lane { code: words.bits(16) << 16 | words.bits(16), range: (1 << 32) - 1 };
+        let lane = |_| Lane {
+            code: words.bits(16) << 16 | words.bits(16),
+            range: (1 << 32) - 1,
+        };
         let lanes = (0..lanes).map(lane).collect();
-        Ok(Self { cuts, words, lanes, tables, done: 0 })
+        Ok(Self {
+            cuts,
+            words,
+            lanes,
+            tables,
+            done: 0,
+        })
     }
 
     /// The groups, row by row and field by field.
@@ -91,24 +124,42 @@ impl<'a> LanedCode<'a> {
         let (fields, lanes, mut groups) = (self.tables.len(), self.lanes.len(), Vec::new());
         while groups.len() < count * fields {
             let left = count - groups.len() / fields;
-            let rows = (self.done / (4 * lanes)).max(2).min(384 / fields).min(left.div_ceil(lanes));
+            let rows = (self.done / (4 * lanes))
+                .max(2)
+                .min(384 / fields)
+                .min(left.div_ceil(lanes));
             // For each lane, its groups with their contexts.
             let mut found = vec![Vec::<(usize, usize)>::new(); lanes];
             for field in (0..rows).flat_map(|_| 0..fields) {
                 for (lane, found) in self.lanes.iter_mut().zip(&mut found) {
                     let before = found.last().map_or(0, |&(group, _)| group);
-                    let context = self.cuts[field].iter().filter(|&&cut| usize::from(cut) <= before).count();
-                    found.push((lane.group(&self.tables[field][context].weights, &mut self.words), context));
+                    let context = self.cuts[field]
+                        .iter()
+                        .filter(|&&cut| usize::from(cut) <= before)
+                        .count();
+                    found.push((
+                        lane.group(&self.tables[field][context].weights, &mut self.words),
+                        context,
+                    ));
                 }
             }
             groups.extend(found.iter().flatten().map(|&(group, _)| group));
             reach_if(self.done >= 65_536, Branch::ThinnedLanes);
-            let learning = if self.done >= 65_536 { lanes / 4 } else { lanes };
-            for (index, &(group, context)) in found[lanes - learning..].iter().flatten().enumerate() {
+            let learning = if self.done >= 65_536 {
+                lanes / 4
+            } else {
+                lanes
+            };
+            for (index, &(group, context)) in found[lanes - learning..].iter().flatten().enumerate()
+            {
                 self.tables[index % fields][context].tallies[group] += 16;
             }
             self.done += lanes * rows;
-            self.tables.iter_mut().flatten().filter(|table| table.sum() >= table.due).for_each(Table::reweigh);
+            self.tables
+                .iter_mut()
+                .flatten()
+                .filter(|table| table.sum() >= table.due)
+                .for_each(Table::reweigh);
         }
         groups.truncate(count * fields);
         groups

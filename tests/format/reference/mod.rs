@@ -19,10 +19,11 @@ mod repeats;
 mod sorted;
 mod stream;
 mod tallied;
+pub mod trained;
 
-pub use payload::decode_payload;
-pub use container::{Coding, crc, decode_file};
+pub use container::{Coding, crc, decode_file, decode_file_with};
 pub use input::Input;
+pub use payload::decode_payload;
 
 /// A refusal names the rule that was broken.
 pub type Verdict<T> = Result<T, &'static str>;

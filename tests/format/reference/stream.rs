@@ -9,11 +9,20 @@ use super::positions::Positions;
 use super::tallied::TalliedCode;
 use super::{Coding, Verdict, chunk_lengths, repeats};
 
-const WARM_LITERALS: [&[usize]; 1] = [&[48, 40, 32, 28, 28, 24, 40, 40, 32, 52, 40, 32, 48, 32, 24, 32, 16, 8, 4, 2]];
+const WARM_LITERALS: [&[usize]; 1] = [&[
+    48, 40, 32, 28, 28, 24, 40, 40, 32, 52, 40, 32, 48, 32, 24, 32, 16, 8, 4, 2,
+]];
 const WARM_REPEATS: [&[usize]; 3] = [
-    &[120, 56, 32, 24, 20, 16, 12, 10, 8, 8, 6, 6, 4, 4, 4, 4, 12, 6, 4, 2],
-    &[16, 6, 4, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 16, 16, 28, 24, 32, 24, 28, 20, 24, 16, 16, 10, 10, 6, 4, 2],
-    &[12, 40, 56, 40, 28, 24, 20, 16, 12, 10, 8, 8, 6, 6, 6, 4, 24, 12, 12, 6, 4, 2],
+    &[
+        120, 56, 32, 24, 20, 16, 12, 10, 8, 8, 6, 6, 4, 4, 4, 4, 12, 6, 4, 2,
+    ],
+    &[
+        16, 6, 4, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 16, 16, 28, 24, 32, 24, 28, 20, 24, 16,
+        16, 10, 10, 6, 4, 2,
+    ],
+    &[
+        12, 40, 56, 40, 28, 24, 20, 16, 12, 10, 8, 8, 6, 6, 6, 4, 24, 12, 12, 6, 4, 2,
+    ],
 ];
 const WARM_BYTES: &str = r#"␣etaoinsrlcdumph¶f.g"b,y_w-v:/=()k'xSTACERIPDNMLOF01BU2GH{}[]#zqjVW><*3K\;45Y6879+@%|&!?$XJ`ZQ~^"#;
 
@@ -25,7 +34,10 @@ enum Rows<'a> {
 impl<'a> Rows<'a> {
     fn read(input: &mut Input<'a>, warm: &[&[usize]], group_count: usize) -> Verdict<Self> {
         Ok(match input.number_in(0..=15)? {
-            blur @ ..7 => Self::Tallied(TalliedCode::new(blur, &vec![&[][..]; warm.len()], group_count), false),
+            blur @ ..7 => Self::Tallied(
+                TalliedCode::new(blur, &vec![&[][..]; warm.len()], group_count),
+                false,
+            ),
             7 => Self::Laned(LanedCode::read(input, 8, warm.len(), group_count)?),
             8 => Self::Laned(LanedCode::read(input, 32, warm.len(), group_count)?),
             mode => {
@@ -63,12 +75,20 @@ fn literals(input: &mut Input, count: usize, size: usize, coding: Coding) -> Ver
     let groups = coarse_groups(size, coding);
     let mut code = Rows::read(input, &WARM_LITERALS, groups.len())?;
     let (window, settling) = match code {
-        Rows::Laned(_) if size <= 1024 => (coding.window.min(16 * size.max(256)), (32 * size).next_multiple_of(1024)),
+        Rows::Laned(_) if size <= 1024 => (
+            coding.window.min(16 * size.max(256)),
+            (32 * size).next_multiple_of(1024),
+        ),
         _ => (coding.window, count),
     };
     let mut alphabet = Ordered::new(size, window);
     if matches!(code, Rows::Tallied(_, true)) && size == 256 {
-        for (rank, byte) in WARM_BYTES.replace('␣', " ").replace('¶', "\n").bytes().enumerate() {
+        for (rank, byte) in WARM_BYTES
+            .replace('␣', " ")
+            .replace('¶', "\n")
+            .bytes()
+            .enumerate()
+        {
             alphabet.swap_to(byte.into(), rank);
         }
     }

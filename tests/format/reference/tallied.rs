@@ -1,9 +1,9 @@
 //! Tallied rows.
 
+use super::Verdict;
 use super::branches::{Branch, reach, reach_if};
 use super::input::Input;
 use super::range::RangeDecoder;
-use super::Verdict;
 
 #[derive(Clone)]
 struct Table {
@@ -15,7 +15,9 @@ struct Table {
 impl Table {
     fn new(group_count: usize, start: &[usize]) -> Self {
         let mut table = Self {
-            tallies: (0..group_count).map(|group| *start.get(group).unwrap_or(&1)).collect(),
+            tallies: (0..group_count)
+                .map(|group| *start.get(group).unwrap_or(&1))
+                .collect(),
             weights: Vec::new(),
             wait: 0,
         };
@@ -65,8 +67,14 @@ impl TalliedCode {
     /// `starts` has the first tallies of each field.
     pub fn new(blur: usize, starts: &[&[usize]], group_count: usize) -> Self {
         reach_if(blur > 0, Branch::Blur);
-        let tables = starts.iter().map(|start| vec![Table::new(group_count, start); group_count]);
-        Self { blur, done: 0, tables: tables.collect() }
+        let tables = starts
+            .iter()
+            .map(|start| vec![Table::new(group_count, start); group_count]);
+        Self {
+            blur,
+            done: 0,
+            tables: tables.collect(),
+        }
     }
 
     /// The table for the group at this index of a part.
@@ -120,4 +128,3 @@ impl TalliedCode {
         }
     }
 }
-

@@ -4,6 +4,17 @@
 
 #[path = "../../common/mod.rs"]
 mod common;
+#[path = "../../format/forge.rs"]
+mod forge;
+#[allow(
+    dead_code,
+    unused_imports,
+    reason = "the tests of the format use the rest"
+)]
+#[path = "../../format/reference/mod.rs"]
+mod reference;
+#[path = "../seeds.rs"]
+mod seeds;
 #[path = "../targets.rs"]
 mod targets;
 
@@ -19,7 +30,7 @@ static TARGET: LazyLock<Target> = LazyLock::new(|| {
 
 fn write_seeds() {
     if let Ok(folder) = std::env::var("FUZZ_SEEDS") {
-        for (index, seed) in TARGET.seeds().into_iter().enumerate() {
+        for (index, seed) in seeds::seeds(*TARGET).into_iter().enumerate() {
             std::fs::write(format!("{folder}/seed-{index}"), seed).expect("the folder is writable");
         }
     }

@@ -21,9 +21,14 @@ pub fn decode(rest: &[u8], method: u8, coding: Coding, length: usize) -> Verdict
     require(form <= 2, "an unknown form")?;
     let (odd_byte, joined_length) = match form {
         0 => (&[][..], length),
-        _ => (input.bytes(length % 2)?, input.number_in(0..=3 * (length / 2))?),
+        _ => (
+            input.bytes(length % 2)?,
+            input.number_in(0..=3 * (length / 2))?,
+        ),
     };
-    let text_lengths = (0..input.number_in(1..=16)?).map(|_| input.number_in(0..=length + 4096)).collect::<Verdict<Vec<_>>>()?;
+    let text_lengths = (0..input.number_in(1..=16)?)
+        .map(|_| input.number_in(0..=length + 4096))
+        .collect::<Verdict<Vec<_>>>()?;
     reach_if(text_lengths.len() > 1, Branch::SeveralTexts);
     let mut weight: usize = text_lengths.iter().sum();
     require(weight <= length + 4096, "too much text")?;
@@ -32,7 +37,11 @@ pub fn decode(rest: &[u8], method: u8, coding: Coding, length: usize) -> Verdict
     let (mut descriptions, mut sizes) = (Vec::new(), vec![5, 2 + column_count]);
     for _ in 0..column_count {
         let description = Description::read(input, column_count, text_lengths.len())?;
-        weight += if description.keys.is_empty() { 0 } else { 32 << description.key_bits };
+        weight += if description.keys.is_empty() {
+            0
+        } else {
+            32 << description.key_bits
+        };
         sizes.extend(&[5, 547][..1 + usize::from(description.origin > 0)]);
         descriptions.push(description);
     }
@@ -43,7 +52,10 @@ pub fn decode(rest: &[u8], method: u8, coding: Coding, length: usize) -> Verdict
         weight += 2 * count + 16 * kept;
         counts.push((count, kept));
     }
-    require(weight <= 2 * length + (16 * length + 65_536).min(8 << 20), "too much weight")?;
+    require(
+        weight <= 2 * length + (16 * length + 65_536).min(8 << 20),
+        "too much weight",
+    )?;
 
     let (mut texts, mut sequences) = (Vec::new(), Vec::new());
     for length in text_lengths {
@@ -57,7 +69,9 @@ pub fn decode(rest: &[u8], method: u8, coding: Coding, length: usize) -> Verdict
     for ((count, kept), size) in counts.into_iter().zip(sizes) {
         let (method, mut part) = part(input, count, method)?;
         let letters = match method {
-            0 => (0..count).map(|_| part.number_in(0..=size + kept - 1)).collect(),
+            0 => (0..count)
+                .map(|_| part.number_in(0..=size + kept - 1))
+                .collect(),
             _ => letters(&mut part, method, count, size + kept, coding),
         };
         sequences.push((letters?, kept));
@@ -66,7 +80,11 @@ pub fn decode(rest: &[u8], method: u8, coding: Coding, length: usize) -> Verdict
     require(input.rest.is_empty(), "bytes left over")?;
 
     let joined = join(descriptions, texts, sequences, joined_length)?;
-    let original = if form == 0 { joined } else { [widen(&joined, form == 2)?, odd_byte.to_vec()].concat() };
+    let original = if form == 0 {
+        joined
+    } else {
+        [widen(&joined, form == 2)?, odd_byte.to_vec()].concat()
+    };
     require(original.len() == length, "an original of another length")?;
     Ok(original)
 }
@@ -78,11 +96,19 @@ fn part<'a>(input: &mut Input<'a>, length: usize, of_block: u8) -> Verdict<(u8, 
     }
     let mut part = input.part()?;
     let method = part.byte()?;
-    require([0, 2, 3, first_number(of_block)].contains(&first_number(method)), "a part of another method")?;
+    require(
+        [0, 2, 3, first_number(of_block)].contains(&first_number(method)),
+        "a part of another method",
+    )?;
     Ok((method, part))
 }
 
-fn join(descriptions: Vec<Description>, mut texts: Vec<Text>, sequences: Vec<(Vec<usize>, usize)>, length: usize) -> Verdict<Vec<u8>> {
+fn join(
+    descriptions: Vec<Description>,
+    mut texts: Vec<Text>,
+    sequences: Vec<(Vec<usize>, usize)>,
+    length: usize,
+) -> Verdict<Vec<u8>> {
     let mut sequences = sequences.into_iter();
     let mut skeleton = Sequence::new(sequences.next().unwrap());
     let mut links = sequences.next().unwrap().0.into_iter();
@@ -99,7 +125,10 @@ fn join(descriptions: Vec<Description>, mut texts: Vec<Text>, sequences: Vec<(Ve
                 }
                 link => Some(link - 2),
             };
-            require(column.is_none_or(|column| column < named.min(column_count)), "a bad link")?;
+            require(
+                column.is_none_or(|column| column < named.min(column_count)),
+                "a bad link",
+            )?;
             Ok((texts[0].string()?, column))
         })?;
         output.extend(&piece.0);
@@ -108,8 +137,12 @@ fn join(descriptions: Vec<Description>, mut texts: Vec<Text>, sequences: Vec<(Ve
         }
         require(output.len() <= length, "records that are too long")?;
     }
-    let is_used_up = links.len() == 0 && columns.are_used_up() && texts.iter().all(|text| text.0.len() == 0);
-    require(is_used_up && output.len() == length, "records that do not come out even")?;
+    let is_used_up =
+        links.len() == 0 && columns.are_used_up() && texts.iter().all(|text| text.0.len() == 0);
+    require(
+        is_used_up && output.len() == length,
+        "records that do not come out even",
+    )?;
     Ok(output)
 }
 
@@ -122,8 +155,17 @@ fn widen(joined: &[u8], high_first: bool) -> Verdict<Vec<u8>> {
             0xe0..0xf0 => (first % 16, 2),
             _ => return Err("a byte that starts no unit"),
         };
-        let unit = input.bytes(more)?.iter().fold(u16::from(bits), |unit, byte| unit * 64 + u16::from(byte % 64));
-        bytes.extend(if high_first { unit.to_be_bytes() } else { unit.to_le_bytes() });
+        let unit = input
+            .bytes(more)?
+            .iter()
+            .fold(u16::from(bits), |unit, byte| {
+                unit * 64 + u16::from(byte % 64)
+            });
+        bytes.extend(if high_first {
+            unit.to_be_bytes()
+        } else {
+            unit.to_le_bytes()
+        });
     }
     Ok(bytes)
 }

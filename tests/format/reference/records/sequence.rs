@@ -32,7 +32,12 @@ pub struct Sequence<T> {
 
 impl<T: Clone> Sequence<T> {
     pub fn new((letters, kept): (Vec<usize>, usize)) -> Self {
-        Self { letters: letters.into_iter(), list: Vec::new(), kept, next: 0 }
+        Self {
+            letters: letters.into_iter(),
+            list: Vec::new(),
+            kept,
+            next: 0,
+        }
     }
 
     pub fn is_used_up(&self) -> bool {

@@ -23,7 +23,11 @@ impl<'a> Shape<'a> {
             20 => 8,
             _ => return Err("an unknown slot"),
         })?;
-        Ok(Self { byte, parameters, text: input.rest })
+        Ok(Self {
+            byte,
+            parameters,
+            text: input.rest,
+        })
     }
 
     /// `None` if it takes no number.
@@ -34,25 +38,40 @@ impl<'a> Shape<'a> {
             20 => (self.parameters[7], 9),
             _ => return Ok(None),
         };
-        require(has_numbers && scale <= most, "a slot that cannot take a number")?;
+        require(
+            has_numbers && scale <= most,
+            "a slot that cannot take a number",
+        )?;
         Ok(Some(scale))
     }
 
     pub fn value(&self, amount: i64, source: Option<(&[u8], u8, u8)>) -> Verdict<Vec<u8>> {
         let copy = |dropped: u8| {
             let (value, from, to) = source.ok_or("no source")?;
-            let kept = value.len().checked_sub(dropped.into()).ok_or("too short a source")?;
-            Ok(value[..kept].iter().map(|&byte| if byte == from { to } else { byte }).collect())
+            let kept = value
+                .len()
+                .checked_sub(dropped.into())
+                .ok_or("too short a source")?;
+            Ok(value[..kept]
+                .iter()
+                .map(|&byte| if byte == from { to } else { byte })
+                .collect())
         };
         let (place, filling): (u8, Verdict<Vec<u8>>) = match (self.byte, self.parameters) {
             (16, _) => (0, Ok(Vec::new())),
             (17, &[place]) => (place, copy(0)),
-            (18, &[place, width, scale, least, point]) => (place, decimal(amount, width.into(), scale.into(), least.into(), point)),
+            (18, &[place, width, scale, least, point]) => (
+                place,
+                decimal(amount, width.into(), scale.into(), least.into(), point),
+            ),
             (19, &[place, width, ten]) => (place, hexadecimal(amount as u64, width.into(), ten)),
             (20, _) => return self.clock(amount as u64),
             _ => (0, copy(self.byte - 32)),
         };
-        let (before, behind) = self.text.split_at_checked(place.into()).ok_or("a place outside the text")?;
+        let (before, behind) = self
+            .text
+            .split_at_checked(place.into())
+            .ok_or("a place outside the text")?;
         Ok([before, &filling?, behind].concat())
     }
 
@@ -61,7 +80,8 @@ impl<'a> Shape<'a> {
         let mut write = |place: u8, text: &str| {
             let start = usize::from(place).checked_sub(1).ok_or("no fraction")?;
             let room = value.get_mut(start..start + text.len());
-            room.ok_or("a place outside the text").map(|room| room.copy_from_slice(text.as_bytes()))
+            room.ok_or("a place outside the text")
+                .map(|room| room.copy_from_slice(text.as_bytes()))
         };
         let scale = usize::from(self.parameters[7]);
         if scale > 0 {
@@ -69,13 +89,20 @@ impl<'a> Shape<'a> {
             write(self.parameters[6], &format!("{:0scale$}", amount % unit))?;
             amount /= unit;
         }
-        for (&place, (radix, first)) in self.parameters.iter().zip([(60, 0), (60, 0), (24, 0), (31, 1), (12, 1), (100, 0)]) {
+        for (&place, (radix, first)) in
+            self.parameters
+                .iter()
+                .zip([(60, 0), (60, 0), (24, 0), (31, 1), (12, 1), (100, 0)])
+        {
             if place > 0 {
                 let (count, shown) = ((amount % radix) as usize, amount % radix + first);
                 amount /= radix;
                 match self.text.get(usize::from(place) - 1) {
                     Some(b'1') => write(place, &(shown % 10).to_string())?,
-                    Some(b'M') => write(place, &"JanFebMarAprMayJunJulAugSepOctNovDec"[count % 12 * 3..][..3])?,
+                    Some(b'M') => write(
+                        place,
+                        &"JanFebMarAprMayJunJulAugSepOctNovDec"[count % 12 * 3..][..3],
+                    )?,
                     _ => write(place, &format!("{shown:02}"))?,
                 }
             }
@@ -102,6 +129,15 @@ fn decimal(amount: i64, width: usize, scale: usize, least: usize, point: u8) -> 
 
 fn hexadecimal(amount: u64, width: usize, ten: u8) -> Verdict<Vec<u8>> {
     require(width <= 20, "a bad width")?;
-    let spell = |digit: u8| if digit < b'a' { digit } else { ten.wrapping_add(digit - b'a') };
-    Ok(padded(format!("{amount:x}"), width).into_iter().map(spell).collect())
+    let spell = |digit: u8| {
+        if digit < b'a' {
+            digit
+        } else {
+            ten.wrapping_add(digit - b'a')
+        }
+    };
+    Ok(padded(format!("{amount:x}"), width)
+        .into_iter()
+        .map(spell)
+        .collect())
 }

@@ -1,0 +1,114 @@
+//! `gz-like --train`: from sample files to a dictionary's file.
+
+use std::io::Read;
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+use gz_like::{Dictionary, Error, Trainer};
+
+use super::args::Flags;
+use super::console::{Console, skip};
+use super::files::{self, Identity, Operand, Purpose, Role, Source, Target};
+use super::gauge::GAUGE;
+use super::invocation::Command;
+use super::job::progress_for;
+use super::name::Name;
+
+pub fn train(flags: &Flags, console: &mut Console) -> Result<()> {
+    let size = flags
+        .tuning
+        .dictionary_size
+        .map(|size| size.try_into().unwrap_or(usize::MAX));
+    let trainer = Trainer::with_size(size.unwrap_or(Trainer::DEFAULT_SIZE))?;
+    let operands = files::operands(flags, Role::Original, console);
+    let mut target = match &flags.output {
+        Some(path) => Target::at(path, None, flags, Some(console))?,
+        None => Target::stdout(None)?,
+    };
+    ensure!(
+        flags.force || !target.is_terminal(),
+        "will not write a dictionary to a terminal; add -o NAME"
+    );
+    console.progress = progress_for(&operands, Command::Train, flags);
+
+    let mut samples = Samples {
+        trainer,
+        output: target.would_replace(),
+        overwrites_one: false,
+        are_public: true,
+        work_left: 0,
+    };
+    for operand in &operands {
+        console.settle(&operand.path, samples.add(operand));
+    }
+    ensure!(
+        !samples.overwrites_one,
+        "the output is one of the samples, and is not overwritten"
+    );
+    GAUGE.begin_file(Path::new("training"), Some(samples.work_left));
+    let report = |share: f64| GAUGE.set_done((share * samples.work_left as f64) as u64);
+    let dictionary = samples.trainer.train_with_progress(report)?;
+
+    target
+        .writer()
+        .write_all(dictionary.as_bytes())
+        .map_err(Error::Write)?;
+    if let Target::File(mut staged) = target {
+        staged.finish_writing()?;
+        // It holds pieces of the samples, so it stays private if one of them is.
+        if samples.are_public {
+            let _ = staged.take_usual_mode();
+        }
+        // Sources will be removed on the strength of it.
+        staged.seal(true)?.rename()?.sync_name(&mut Vec::new())?;
+    }
+    if flags.verbose {
+        console.say(format_args!(
+            "{}: the dictionary {:08x}, {} bytes",
+            Name(flags.output.as_deref().unwrap_or(Path::new("stdout"))),
+            dictionary.checksum(),
+            dictionary.as_bytes().len(),
+        ));
+    }
+    Ok(())
+}
+
+struct Samples {
+    trainer: Trainer,
+    /// The file that the dictionary is going to replace.
+    output: Option<Identity>,
+    overwrites_one: bool,
+    are_public: bool,
+    /// On the bar, half of each file stands for reading it, and half for training on it.
+    work_left: u64,
+}
+
+impl Samples {
+    fn add(&mut self, operand: &Operand) -> Result<()> {
+        let source = Source::open(operand, Purpose::default())?;
+        let size = source.size().unwrap_or(0);
+        GAUGE.begin_file(&operand.path, Some(size / 2));
+        self.work_left += size - size / 2;
+        let (is_output, is_public) = (
+            self.output == Some(source.identity()),
+            source.may_all_read(),
+        );
+        let most = if is_output {
+            Dictionary::MAX_SIZE
+        } else {
+            Trainer::SAMPLE_SIZE
+        };
+        let mut sample = Vec::new();
+        source.take(most as u64).read_to_end(&mut sample)?;
+        if is_output {
+            // An earlier dictionary in the samples' folder may be replaced, but none of them.
+            self.overwrites_one = Dictionary::new(&sample).is_err();
+        } else if sample.starts_with(&gz_like::MAGIC) {
+            skip!("is an archive, skipped; train on the originals");
+        } else {
+            self.are_public &= is_public;
+            self.trainer.add(&sample);
+        }
+        Ok(())
+    }
+}

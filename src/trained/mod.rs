@@ -1,0 +1,17 @@
+//! Trained dictionaries: the paper's case of known statistics.
+//!
+//! A dictionary holds some text for repeats to reach into, and a grouped Huffman code for each
+//! context. Nothing is counted, described or set up for a single message, so a short one is coded
+//! in about as little time as it has letters.
+
+mod code;
+mod index;
+mod message;
+mod prepared;
+mod search;
+mod segments;
+mod training;
+
+pub use message::{LONGEST, decode, encode};
+pub use prepared::{MOST_LEN, Prepared};
+pub use training::{LEAST_LEN, LEAST_SAMPLES, LONGEST_SAMPLE, Samples};

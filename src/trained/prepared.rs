@@ -1,0 +1,168 @@
+//! A dictionary's file, and its tables ready for use.
+
+use std::sync::OnceLock;
+
+use super::code::Code;
+use super::index::Index;
+use crate::bits::sections::{Input, put_number, put_section};
+use crate::bits::{Corrupt, Refusal, ensure};
+use crate::coder::integers::INTEGER_GROUPS;
+
+const MAGIC: [u8; 4] = *b"\x8fGZD";
+const VERSION: u8 = 1;
+/// The most bytes in a file.
+pub const MOST_LEN: usize = 16 << 20;
+/// Bytes are copied this many at a time.
+pub const STEP: usize = 32;
+
+pub const BYTE_CONTEXTS: usize = 384;
+/// The codes of runs, by the last repeat's kind; of sources, by whether the run is empty; and of
+/// lengths, by the kind.
+pub const RUNS: usize = 0;
+pub const SOURCES: usize = RUNS + KINDS;
+pub const LENGTHS: usize = SOURCES + 2;
+pub const REPEAT_CODES: usize = LENGTHS + KINDS;
+/// At a recent distance, at another in the message, or in the text.
+pub const KINDS: usize = 3;
+
+/// Sources are the recent distances, the groups of other distances, the text's pages, and its
+/// landmarks.
+pub const FIRST_DISTANCE: usize = 3;
+pub const FIRST_PAGE: usize = FIRST_DISTANCE + INTEGER_GROUPS.len();
+pub const PAGES: usize = 128;
+pub const FIRST_LANDMARK: usize = FIRST_PAGE + PAGES;
+pub const MOST_LANDMARKS: usize = 4096;
+
+/// The byte before; or where that starts a character, the end of the character before it too.
+#[inline(always)]
+pub fn byte_context(second_last: u8, last: u8) -> usize {
+    let is_inside = last >= 0xc0 && second_last & 0xc0 == 0x80;
+    if is_inside {
+        256 + 64 * usize::from(last & 1) + usize::from(second_last & 63)
+    } else {
+        last.into()
+    }
+}
+
+pub fn page_bits(text_len: usize) -> u32 {
+    text_len.div_ceil(PAGES).next_power_of_two().ilog2()
+}
+
+pub fn size_of_code(code: usize, landmarks: usize) -> usize {
+    if (SOURCES..LENGTHS).contains(&code) {
+        FIRST_LANDMARK + landmarks
+    } else {
+        INTEGER_GROUPS.len()
+    }
+}
+
+pub struct Prepared {
+    pub file: Vec<u8>,
+    pub checksum: u32,
+    /// With `STEP` zeros behind it.
+    padded_text: Vec<u8>,
+    /// The places in the text at which repeats often start, rising.
+    pub landmarks: Vec<u32>,
+    /// The first is for the contexts without one of their own.
+    byte_codes: Vec<Code>,
+    code_of_context: [u16; BYTE_CONTEXTS],
+    pub repeat_codes: Vec<Code>,
+    /// Only an encoder needs it.
+    index: OnceLock<Index>,
+}
+
+/// A whole file. `codes` are the descriptions of all codes.
+pub fn file_of(text: &[u8], landmarks: &[u32], codes: &[u8]) -> Vec<u8> {
+    let mut file = [&MAGIC[..], &[VERSION]].concat();
+    put_section(&mut file, text);
+    put_number(&mut file, landmarks.len());
+    let mut next = 0;
+    for &landmark in landmarks {
+        put_number(
+            &mut file,
+            (landmark - std::mem::replace(&mut next, landmark + 1)) as usize,
+        );
+    }
+    file.extend_from_slice(codes);
+    file.extend(crc32fast::hash(&file).to_le_bytes());
+    file
+}
+
+pub fn rising(size: usize) -> Vec<u16> {
+    (0..size as u16).collect()
+}
+
+impl Prepared {
+    pub fn read(file: &[u8]) -> Result<Self, Refusal> {
+        let rest = file
+            .strip_prefix(&MAGIC)
+            .ok_or(Corrupt("it does not start as one does"))?;
+        let version = Input(rest).byte()?;
+        if version != VERSION {
+            return Err(Refusal::Unknown("dictionary version", version));
+        }
+        ensure(file.len() <= MOST_LEN, "it is larger than 16 MiB")?;
+        let (fields, stated) = rest[1..]
+            .split_last_chunk()
+            .ok_or(Corrupt("it is cut short"))?;
+        let checksum = crc32fast::hash(&file[..file.len() - stated.len()]);
+        // Fuzzers cannot forge checksums, and would never get past this one.
+        ensure(
+            cfg!(fuzzing) || checksum == u32::from_le_bytes(*stated),
+            "it is damaged or cut short: it fails its checksum",
+        )?;
+
+        let input = &mut Input(fields);
+        let text = input.section()?;
+        let (mut landmarks, mut next) = (Vec::new(), 0);
+        for _ in 0..input.number(MOST_LANDMARKS, "it has too many landmarks")? {
+            const OUTSIDE: &str = "a landmark lies outside its text";
+            next += input.number(text.len(), OUTSIDE)? + 1;
+            ensure(next <= text.len(), OUTSIDE)?;
+            landmarks.push(next as u32 - 1);
+        }
+        let mut byte_codes = vec![Code::read(input, &rising(256))?];
+        let mut code_of_context = [0; BYTE_CONTEXTS];
+        let has_own = input.bytes(BYTE_CONTEXTS / 8)?;
+        for context in
+            (0..BYTE_CONTEXTS).filter(|context| has_own[context / 8] >> (context % 8) & 1 == 1)
+        {
+            code_of_context[context] = byte_codes.len() as u16;
+            byte_codes.push(Code::read(input, &byte_codes[0].order)?);
+        }
+        let repeat_codes = (0..REPEAT_CODES)
+            .map(|code| Code::read(input, &rising(size_of_code(code, landmarks.len()))));
+        let repeat_codes = repeat_codes.collect::<Result<_, _>>()?;
+        Input(input.0).finish()?;
+        Ok(Self {
+            file: file.to_vec(),
+            checksum,
+            padded_text: [text, &[0; STEP]].concat(),
+            landmarks,
+            byte_codes,
+            code_of_context,
+            repeat_codes,
+            index: OnceLock::new(),
+        })
+    }
+
+    #[inline(always)]
+    pub fn text(&self) -> &[u8] {
+        &self.padded_text[..self.padded_text.len() - STEP]
+    }
+
+    #[inline(always)]
+    pub fn padded_text(&self) -> &[u8] {
+        &self.padded_text
+    }
+
+    #[inline(always)]
+    pub fn byte_code(&self, context: usize) -> &Code {
+        &self.byte_codes[usize::from(self.code_of_context[context])]
+    }
+
+    pub fn index(&self) -> &Index {
+        self.index
+            .get_or_init(|| Index::of(self.text(), &self.landmarks))
+    }
+}

@@ -1,0 +1,122 @@
+//! `--train` and `-D`.
+
+use crate::common::messages::{dictionary_of, message};
+use crate::sandbox::Sandbox;
+
+/// With samples in `s`, one more message in `m`, and the samples' dictionary in `d`.
+fn trained() -> Sandbox {
+    let sandbox = Sandbox::new();
+    (0..30).for_each(|number| sandbox.write(format!("s/{number}"), message(number)));
+    sandbox.write("m", message(99));
+    sandbox.run("--train -r s -o d").succeeds();
+    sandbox
+}
+
+#[test]
+fn a_dictionary_is_the_librarys_and_works_both_ways() {
+    let (sandbox, wanted) = (trained(), dictionary_of(0..30, 110 << 10));
+    assert!(sandbox.read("d") == wanted.as_bytes());
+    assert!(
+        sandbox.run("--train s/* --maxdict 4K -c").succeeds()
+            == dictionary_of(0..30, 4096).as_bytes()
+    );
+    let checksum = format!("{:08x}", wanted.checksum());
+    for level in [1, 6, 9] {
+        sandbox.run(&format!("-{level}Dd m")).succeeds();
+        let listing = sandbox.run("-l m.gzl").prints();
+        assert!(
+            listing.contains(" trained ")
+                && listing.ends_with(&format!("needs the dictionary {checksum}\n"))
+        );
+        assert!(
+            sandbox
+                .run("-l --json m.gzl")
+                .prints()
+                .contains(&format!(r#""dictionaries":["{checksum}"]"#))
+        );
+        assert_eq!(
+            sandbox.run("--grep --dictionary d -c note m.gzl").prints(),
+            "1\n"
+        );
+        sandbox.run("-d -D d m.gzl").succeeds();
+        assert_eq!(sandbox.read("m"), message(99));
+    }
+    sandbox
+        .shell("gz-like -D d -r s; gz-like -D d -dr s")
+        .succeeds();
+    assert_eq!(sandbox.read("s/29"), message(29));
+}
+
+#[test]
+fn a_missing_wrong_or_damaged_one_is_named_and_nothing_is_written() {
+    let sandbox = trained();
+    sandbox
+        .shell("gz-like -D d m; gz-like --train s/1* -o other; head -c 900 d > cut")
+        .succeeds();
+    let before = sandbox.names();
+    for (flags, complaint) in [
+        ("", "m.gzl: needs the dictionary *; give its file with -D"),
+        ("-D other", "m.gzl: needs the dictionary *, not "),
+        (
+            "-D cut",
+            "cut: not a sound dictionary: it is damaged or cut short",
+        ),
+        ("-D s/1", "s/1: not a sound dictionary"),
+        ("-D s", "s: is a directory"),
+        ("-D gone", "gone: No such file"),
+    ] {
+        sandbox.run(&format!("-d {flags} m.gzl")).fails(complaint);
+        assert_eq!(sandbox.names(), before);
+    }
+}
+
+#[test]
+fn no_run_removes_or_replaces_its_own_dictionary_or_a_sample() {
+    let sandbox = trained();
+    let file = sandbox.read("d");
+    sandbox
+        .run("-f -D d d m")
+        .warns("d: is the dictionary in use, skipped");
+    sandbox
+        .run("-D d -df m.gzl -o d")
+        .fails("d is the dictionary in use");
+    sandbox.run("--train s/1* -o d").fails("d already exists");
+    sandbox
+        .run("--train -fr s -o s/1")
+        .fails("one of the samples");
+    assert!(sandbox.read("d") == file && sandbox.read("s/1") == message(1));
+    sandbox
+        .shell("cp d s/d; gz-like --train -fr s -o s/d; cmp d s/d")
+        .succeeds();
+}
+
+#[test]
+fn it_is_private_if_a_sample_is() {
+    let sandbox = trained();
+    sandbox.shell("umask 022; chmod 644 s/*; gz-like --train s/* -o open; chmod 640 s/7; gz-like --train s/* -o closed").succeeds();
+    assert_eq!(
+        [sandbox.mode("open"), sandbox.mode("closed")],
+        [0o644, 0o600]
+    );
+}
+
+#[test]
+fn what_cannot_be_done_is_said() {
+    let sandbox = trained();
+    let before = sandbox.names();
+    for (arguments, complaint) in [
+        (
+            "--train s/1 s/2 s/2 -o new",
+            "too few samples: * 8 different * has 2",
+        ),
+        ("--train s/*", "add -o NAME"),
+        ("--train s/* -o new --dictionary-size 1K", "from 4K to 16M"),
+        ("--train s/* -o new --rm", "--rm does not apply to train"),
+        ("--dictionary-size 9K m", "does not apply to compress"),
+        ("-D d --method plain m", "a dictionary goes with a level"),
+        ("-D - < d", "both the dictionary and a file"),
+    ] {
+        sandbox.run(arguments).fails(complaint);
+        assert_eq!(sandbox.names(), before);
+    }
+}

@@ -1,0 +1,155 @@
+//! Inputs and options that lead the encoder to records, filters, lanes, warm models and rungs.
+
+use gz_like::{Alphabet, Method, Options, Syntax};
+
+use crate::common::data::{big_endian, little_endian, prose};
+use crate::common::records::{SYNTAXES, counters, machine_code, records, table};
+use crate::common::testing::Random;
+use crate::reference::branches::Branch::{self, *};
+use crate::samples::{Sample, delta};
+
+fn sample(name: &str, original: Vec<u8>, options: Options, branches: &[Branch]) -> Sample {
+    Sample {
+        name: name.to_owned(),
+        original,
+        options,
+        branches: branches.to_vec(),
+    }
+}
+
+pub fn forced() -> Options {
+    Options::new().alphabet(Alphabet::Records)
+}
+
+/// Columns that only their neighbours, or their own earlier rows, explain.
+fn related_columns(rows: usize) -> Vec<u8> {
+    let (mut random, mut sum, mut cycle, mut stocks) = (Random(1), 0, [0; 3], [0; 9]);
+    let row = |row: usize| {
+        let (low, item, shop) = (random.below(90_000), random.below(9), random.below(5));
+        sum += random.below(5000);
+        cycle[row % 3] += random.below(3) + 1000 * (row % 3);
+        stocks[item] += random.below(4) + 100_000 * item * usize::from(stocks[item] == 0);
+        let (high, trailing) = (low + random.below(4), sum + 5 * row + random.below(2));
+        let clerk = ["ann", "bo", "cyd", "di", "eve", "flo", "gus"][(item * item + 3 * shop) % 7];
+        format!(
+            "{low},{high},{sum},{trailing},{},item-{},{},shop-{},{clerk},a\u{2}{}\n",
+            cycle[row % 3],
+            char::from(b'k' + item as u8),
+            stocks[item],
+            char::from(b'k' + shop as u8),
+            char::from(b'a' + random.below(26) as u8)
+        )
+    };
+    (0..rows).map(row).collect::<String>().into_bytes()
+}
+
+/// `rows` of each syntax, of each form, and under each method.
+pub fn of_records(rows: usize) -> Vec<Sample> {
+    let of_syntax = |syntax: Syntax| {
+        let name = format!("stream-records-pow2-{syntax:?}").to_lowercase();
+        sample(&name, records(syntax, 1, rows), forced(), &[Records(0)])
+    };
+    let mut samples = SYNTAXES.map(of_syntax).to_vec();
+    samples[0].branches.extend([16, 17, 18, 19, 20].map(Slot));
+    let text = table(2, rows / 4, ";", str::to_owned) + "語";
+    let units = || text.encode_utf16();
+    samples.extend([
+        sample(
+            "stream-records-pow2-utf16le",
+            [little_endian(units()), vec![7]].concat(),
+            forced(),
+            &[Records(1)],
+        ),
+        sample(
+            "stream-records-pow2-utf16be",
+            big_endian(units()),
+            forced(),
+            &[Records(2)],
+        ),
+        sample(
+            "stream-records-pow2-related",
+            related_columns(3 * rows),
+            forced(),
+            &[Escape],
+        ),
+    ]);
+    for method in [Method::Plain, Method::Huffman, Method::Sort, Method::Mix] {
+        let name = format!("{method:?}-records-pow2").to_lowercase();
+        samples.push(sample(
+            &name,
+            records(Syntax::Log, 3, rows),
+            forced().method(method).delta(delta(0.05)),
+            &[Records(0)],
+        ));
+    }
+    samples
+}
+
+pub fn of_filters() -> Vec<Sample> {
+    vec![
+        sample(
+            "stream-bytes-pow2-x86",
+            machine_code(false, 1500),
+            Options::new(),
+            &[Filter(0)],
+        ),
+        sample(
+            "huffman-bytes-pow2-arm64",
+            machine_code(true, 1500),
+            Options::new().level(1),
+            &[Filter(1)],
+        ),
+        sample(
+            "sort-bytes-pow2-differences",
+            counters(5000),
+            Options::new().method(Method::Sort),
+            &[Filter(2)],
+        ),
+    ]
+}
+
+/// Few letters, each of which depends on the one before.
+fn chained(len: usize) -> Vec<u8> {
+    let (mut random, mut letter) = (Random(2), 0);
+    let next = |_| {
+        letter = (5 * letter + 1 + random.skewed(4)) % 12;
+        b'a' + letter as u8
+    };
+    (0..len).map(next).collect()
+}
+
+pub fn of_letters() -> Vec<Sample> {
+    let bytes = || Options::new().alphabet(Alphabet::Bytes);
+    vec![
+        sample("stream-bytes-pow2-warm", prose(1, 900), bytes(), &[Warm]),
+        sample(
+            "stream-words_utf8-pow2-lanes",
+            prose(2, 60_000),
+            Options::new().alphabet(Alphabet::Words),
+            &[Lanes(8)],
+        ),
+        sample(
+            "stream-bytes-pow2-lanes",
+            chained(200_000),
+            bytes(),
+            &[
+                Lanes(32),
+                SeveralContexts,
+                HalvedLaneTallies,
+                ThinnedLanes,
+                SettledOrder,
+                SeveralLiteralChunks,
+            ],
+        ),
+        sample(
+            "huffman-bytes-pow2-rung",
+            prose(3, 2000),
+            bytes().level(1).delta(delta(0.002)),
+            &[Rung],
+        ),
+    ]
+}
+
+pub fn frozen() -> Vec<Sample> {
+    [of_records(400), of_filters(), of_letters()].concat()
+}
