@@ -5,13 +5,15 @@ use crate::sandbox::Sandbox;
 const README: &str = include_str!("../../README.md");
 const USAGE: &str = include_str!("../../docs/usage.md");
 pub const RECIPES: &str = include_str!("../../docs/recipes.md");
-const PAGES: [&str; 7] = [
+const PAGES: [&str; 9] = [
     README,
     USAGE,
     RECIPES,
+    include_str!("../../docs/dictionaries.md"),
     include_str!("../../docs/files.md"),
     include_str!("../../docs/gzip.md"),
     include_str!("../../docs/pipes.md"),
+    include_str!("../../docs/records.md"),
     include_str!("../../docs/searching.md"),
 ];
 /// Programs that not every machine has.

@@ -100,7 +100,7 @@ const FAN_OUT: usize = 32;
 
 /// The totals of many groups, or of large weights: a tree with 32-bit lanes in each node.
 pub struct TotalsTree<const DEPTH: usize> {
-    /// For each level's nodes, the weight that a node holds before each of its children. TotalsRow
+    /// For each level's nodes, the weight that a node holds before each of its children. Lanes
     /// without a child hold the node's total, which no target reaches.
     levels: [Vec<Node>; DEPTH],
     weights: Vec<u32>,
