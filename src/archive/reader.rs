@@ -10,7 +10,7 @@ use crate::format::{
     BlockHeader, Fault, Header, MAGIC, Position, Record, ShortHeader, decode_block, foreign_format,
 };
 use crate::machine::buffer::Buffer;
-use crate::method::Method;
+use crate::method::{Coding, Method};
 
 /// What [`ArchiveReader::next`] has come to.
 pub enum Item {
@@ -135,7 +135,9 @@ impl<R: Read> ArchiveReader<R> {
 
     pub fn skip_payload(&mut self, block: &Located) -> Result<(), Error> {
         // Unnoticed, a wrong length would shift all that follows.
-        if block.is_short && Dictionary::check(self.dictionary.as_ref(), block.dictionary).is_ok() {
+        let can_decode = block.header.method != Method::Trained
+            || Dictionary::check(self.dictionary.as_ref(), block.dictionary).is_ok();
+        if block.is_short && can_decode {
             let pool = Pool::default();
             return self
                 .read_payload(*block, &pool)?
@@ -213,7 +215,8 @@ impl<R: Read> ArchiveReader<R> {
         let Some(header) = record.block else {
             return Ok(None);
         };
-        if header.method.has_coding() && header.coding != archive.coding {
+        let grouping = |coding: Coding| (coding.delta, coding.group_sizes);
+        if header.method.has_coding() && grouping(header.coding) != grouping(archive.coding) {
             return damaged("a block's coding is not its archive's");
         }
         Ok(Some(self.locate(archive, header, offset, false)))

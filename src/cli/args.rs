@@ -194,7 +194,7 @@ pub struct Tuning {
     /// End blocks where the content says, so that rsync sends little after an edit
     #[arg(long)]
     pub rsyncable: bool,
-    /// Use a dictionary from --train; it then takes the same one to decompress
+    /// Use a dictionary that --train has made; it then takes the same one to decompress
     #[arg(short = 'D', long, value_name = "FILE")]
     pub dictionary: Option<PathBuf>,
     #[arg(skip)]

@@ -38,7 +38,7 @@ pub fn encode_blocks(
         headers.push(BlockHeader {
             method: block.method,
             layer: block.layer,
-            coding: settings.coding,
+            coding: block.coding,
             len: block.len,
             payload_len,
             checksum,

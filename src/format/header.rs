@@ -7,8 +7,8 @@ use crate::method::Coding;
 /// The first bytes of every archive.
 pub const MAGIC: [u8; 4] = *b"\x8fGZL";
 const VERSION: u8 = 1;
-/// The same, with the checksum of a dictionary.
-const VERSION_WITH_DICTIONARY: u8 = 2;
+/// The same, with the checksum of a dictionary. The bit is the same as in the short form.
+const VERSION_WITH_DICTIONARY: u8 = 0x20 | VERSION;
 
 /// What holds for all blocks of an archive.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,7 +2,7 @@
 
 use super::records::{Anatomy, Encoded, Reading};
 use super::split::{Meaning, Split, split};
-use super::{Alphabet, Layer, Method, Settings, filtered, payload};
+use super::{Alphabet, Coding, Layer, Method, Settings, filtered, payload};
 use crate::alphabet::detect::{self, Content};
 use crate::bits::cost::{BIT, total_cost};
 use crate::coder::letter::count_letters;
@@ -12,6 +12,7 @@ use crate::records::Syntax;
 pub struct Block {
     pub method: Method,
     pub layer: Layer,
+    pub coding: Coding,
     /// How many original bytes it holds; never 0.
     pub len: usize,
     /// Shorter than `len`. Empty for `Stored`, whose payload is the original bytes.
@@ -60,6 +61,7 @@ pub fn choose<'a>(
             Block {
                 method: settings.method,
                 layer: Layer::Records,
+                coding: settings.coding,
                 len,
                 payload,
             },
@@ -73,6 +75,7 @@ fn without_records(bytes: &[u8], content: Content, settings: &Settings) -> Block
     let block = |settings: &Settings, layer, payload| Block {
         method: settings.method,
         layer,
+        coding: settings.coding,
         len: bytes.len(),
         payload,
     };
@@ -102,9 +105,8 @@ fn without_records(bytes: &[u8], content: Content, settings: &Settings) -> Block
         .unsorted()
         .filter(|_| !is_sure)
         .map(|unsorted| without_records(bytes, content, &unsorted));
-    // Its coding is then not the implied one, and must be stated.
     second
-        .filter(|second| second.payload.len() + 7 < first.payload.len())
+        .filter(|second| second.payload.len() < first.payload.len())
         .unwrap_or(first)
 }
 

@@ -51,6 +51,7 @@ pub fn encode(input: &[u8], settings: &Settings, dictionary: Option<&Prepared>) 
         vec![Block {
             method: Method::Trained,
             layer: Layer::None,
+            coding: settings.coding,
             len: input.len(),
             payload,
         }]
@@ -82,6 +83,7 @@ fn first_block(bytes: &[u8], input_len: usize, content: Content, settings: &Sett
         .unwrap_or(Block {
             method: Method::Stored,
             layer: Layer::None,
+            coding: settings.coding,
             len: bytes.len(),
             payload: Vec::new(),
         })

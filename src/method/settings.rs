@@ -169,23 +169,28 @@ impl Settings {
 
     /// The next level's, if these are the default's.
     pub fn sorted(&self) -> Option<Self> {
-        (self.may_switch && self.method == Method::Stream && self.level == DEFAULT_LEVEL).then_some(
-            Self {
-                method: Method::Sort,
-                level: DEFAULT_LEVEL + 1,
-                may_switch: false,
-                ..*self
-            },
-        )
+        let is_default = self.method == Method::Stream && self.level == DEFAULT_LEVEL;
+        (self.may_switch && is_default).then(|| self.switched_to(DEFAULT_LEVEL + 1))
     }
 
     /// The default level's, if these sort. Where there is no context to find, sorting only costs.
     pub fn unsorted(&self) -> Option<Self> {
-        (self.may_switch && matches!(self.method, Method::Sort | Method::Mix)).then_some(Self {
-            method: Method::Stream,
-            level: DEFAULT_LEVEL,
+        let sorts = matches!(self.method, Method::Sort | Method::Mix);
+        (self.may_switch && sorts).then(|| self.switched_to(DEFAULT_LEVEL))
+    }
+
+    /// A window that was not tuned becomes the new method's own.
+    fn switched_to(&self, level: u8) -> Self {
+        let (method, mut coding) = (Method::of_level(level), self.coding);
+        if self.method.default_window() == Some(coding.window) {
+            coding.window = method.default_window().unwrap_or(coding.window);
+        }
+        Self {
+            method,
+            level,
             may_switch: false,
+            coding,
             ..*self
-        })
+        }
     }
 }

@@ -147,3 +147,16 @@ fn an_encoder_holds_to_its_memory_limit() {
     encoder.write_all(&[0; BLOCK]).unwrap();
     assert!(!encoder.get_ref().is_empty());
 }
+
+#[test]
+fn an_encoder_cuts_rsyncable_blocks_as_the_pipeline_does() {
+    let options = small_blocks().rsyncable(true);
+    for original in [4096, 5000, 50_000].map(|len| prose(1, len)) {
+        let wanted = gz_like::compress(&original, &options).unwrap();
+        for threads in [1, 3] {
+            let mut encoder = Encoder::new(Vec::new(), &options).unwrap().threads(threads);
+            encoder.write_all(&original).unwrap();
+            assert_same(&encoder.finish().unwrap(), &wanted, "from an encoder");
+        }
+    }
+}

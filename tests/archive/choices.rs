@@ -65,7 +65,7 @@ fn hard_inputs_cost_about_their_content_and_no_more_when_sorted() {
         for level in [7, 9] {
             let sorted = size(&original, &Options::new().level(level));
             assert!(
-                sorted * 100 <= default * 101 + 1000,
+                sorted * 100 <= default * 101,
                 "{name} at {level}: {sorted} for {default}"
             );
         }

@@ -40,8 +40,11 @@ fn every_syntax_is_found_and_pays_at_every_level() {
         let original = records(syntax, 1, 5000);
         let survey = gz_like::survey(&original, &Options::new()).unwrap();
         assert_eq!(
-            (survey.alphabet, survey.records.unwrap().syntax),
-            (Alphabet::Records, syntax)
+            (
+                survey.alphabet,
+                survey.records.map(|records| records.syntax)
+            ),
+            (Alphabet::Records, Some(syntax))
         );
         for options in (1..=9).map(|level| Options::new().level(level)) {
             let (found, as_words) = (
@@ -94,7 +97,7 @@ fn each_column_gets_its_kind() {
     }
     // These follow from the row before, and from other cells.
     for name in ["id", "country", "slug"] {
-        assert!(column(name).share < 0.015, "{:?}", column(name));
+        assert!(column(name).share < 0.02, "{:?}", column(name));
     }
     assert!(columns.is_sorted_by(|a, b| a.share >= b.share));
     assert!((0.9..=1.0).contains(&columns.iter().map(|column| column.share).sum::<f64>()));

@@ -1,8 +1,10 @@
 //! `list`, `groups` and `analyze`.
 
+use gz_like::Syntax;
 use serde_json::{Value, json};
 
 use crate::common::layout::Layout;
+use crate::common::records::records;
 use crate::sandbox::Sandbox;
 
 fn report(sandbox: &Sandbox, arguments: &str) -> Value {
@@ -76,6 +78,31 @@ fn the_list_starts_with_the_columns_of_gzip_and_goes_on_after_a_bad_file() {
     assert!(ends.eq(expected), "{table}");
     assert!(table.lines().all(|line| line.len() <= 80));
     assert_eq!(sandbox.run("-lq a.gzl b.gzl").prints().lines().count(), 2);
+}
+
+#[test]
+fn list_and_analyze_show_records() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", records(Syntax::Table, 1, 2000));
+    sandbox.run("-k f").succeeds();
+    assert!(
+        sandbox
+            .run("-l f.gzl")
+            .prints()
+            .contains(" stream/records ")
+    );
+    assert_eq!(report(&sandbox, "list f.gzl")[0]["records"], 1);
+    let analysis = report(&sandbox, "analyze f");
+    assert_eq!(
+        [&analysis["alphabet"], &analysis["syntax"]],
+        ["records", "table"]
+    );
+    assert_eq!(analysis["columns"][0]["name"], "name");
+    let text = sandbox.run("analyze f").prints();
+    assert!(
+        text.contains("Syntax: table") && text.lines().all(|line| line.len() <= 80),
+        "{text}"
+    );
 }
 
 #[test]

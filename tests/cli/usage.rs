@@ -18,7 +18,7 @@ fn each_flag_selects_its_option() {
         ("--best --fast", new().level(1)),
         ("--best -1 -4", new().level(4)),
         ("--method plain", new().method(Method::Plain)),
-        ("--method=sort -8", new().level(8)),
+        ("--method=sort -8", new().method(Method::Sort).level(8)),
         ("--alphabet utf16be", new().alphabet(Alphabet::Utf16Be)),
         ("--delta 0.01", new().delta(Delta::new(0.01).unwrap())),
         ("--group-sizes any", new().group_sizes(GroupSizes::Any)),

@@ -59,7 +59,10 @@ impl Layout {
         if is_short(archive) {
             return Self::of_short(archive);
         }
-        let (mut blocks, mut at) = (Vec::new(), HEADER_LEN + if archive[4] == 2 { 4 } else { 0 });
+        let (mut blocks, mut at) = (
+            Vec::new(),
+            HEADER_LEN + if archive[4] == 33 { 4 } else { 0 },
+        );
         loop {
             let (start, kind) = (at, archive[at + 2]);
             assert_eq!(archive[at..at + 2], MARKER);

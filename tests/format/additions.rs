@@ -112,7 +112,7 @@ pub fn of_filters() -> Vec<Sample> {
 fn chained(len: usize) -> Vec<u8> {
     let (mut random, mut letter) = (Random(2), 0);
     let next = |_| {
-        letter = (5 * letter + 1 + random.skewed(4)) % 12;
+        letter = (5 * letter + random.below(8)) % 24;
         b'a' + letter as u8
     };
     (0..len).map(next).collect()
@@ -130,7 +130,7 @@ pub fn of_letters() -> Vec<Sample> {
         ),
         sample(
             "stream-bytes-pow2-lanes",
-            chained(200_000),
+            chained(140_000),
             bytes(),
             &[
                 Lanes(32),

@@ -34,7 +34,7 @@ const BLOCK_HEADINGS: [&str; 8] = [
     "at byte",
     "of original",
 ];
-const WIDTHS: [usize; 8] = [10, 10, 6, 6, 14, 6, 10, 11];
+const WIDTHS: [usize; 8] = [10, 10, 6, 6, 11, 6, 10, 11];
 
 pub fn list(flags: &Flags, console: &Console) -> Result<()> {
     let operands = files::operands(flags, Role::Archive, console);
@@ -78,12 +78,16 @@ fn cells(totals: Totals, rest: impl IntoIterator<Item = String>) -> impl Iterato
     sizes.into_iter().chain(rest)
 }
 
+/// A cell that is too wide takes its room from the padding of those behind it.
 fn row(cells: impl IntoIterator<Item = String>, widths: impl Iterator<Item = usize>) -> String {
-    let padded = cells
-        .into_iter()
-        .zip(widths)
-        .map(|(cell, width)| format!("{cell:>width$}"));
-    padded.collect::<Vec<_>>().join(" ") + "\n"
+    let (mut line, mut edge) = (String::new(), 0);
+    for (cell, width) in cells.into_iter().zip(widths) {
+        let room = (edge + width).saturating_sub(line.len());
+        line += &format!("{cell:>room$} ");
+        edge += width + 1;
+    }
+    line.pop();
+    line + "\n"
 }
 
 /// The last cell is a name, and is not padded.
@@ -215,7 +219,7 @@ impl<'a> Entry<'a> {
             .methods()
             .map(|(name, count)| (name, count.into()))
             .collect();
-        json!({
+        let mut entry = json!({
             "file": self.path.to_string_lossy(),
             "compressed": totals.compressed,
             "original": totals.original,
@@ -223,13 +227,18 @@ impl<'a> Entry<'a> {
             "archives": self.listing.archives,
             "blocks": self.blocks(),
             "methods": methods,
-            "records": self.listing.record_blocks,
-            "dictionaries": self.dictionaries().collect::<Vec<_>>(),
             "delta": parameters.map(|(parameters, _)| parameters.delta.bits()),
             "group_sizes": parameters.map(|(parameters, _)| name_of(GROUP_SIZES, parameters.group_sizes)),
             "groups": parameters.map(|(_, groups)| groups),
             "window": self.window(),
             "memory": self.listing.memory,
-        })
+        });
+        if self.listing.record_blocks > 0 {
+            entry["records"] = self.listing.record_blocks.into();
+        }
+        if !self.listing.dictionaries.is_empty() {
+            entry["dictionaries"] = self.dictionaries().collect();
+        }
+        entry
     }
 }

@@ -113,9 +113,9 @@ fn header<'a>(
     let start = input.rest;
     require(input.bytes(4)? == [0x8f, 0x47, 0x5a, 0x4c], "no magic")?;
     let version = input.byte()?;
-    require(matches!(version, 1 | 2), "an unknown version")?;
+    require(matches!(version, 1 | 33), "an unknown version")?;
     let coding = Coding::read(input)?;
-    let dictionary = named_dictionary(version == 2, given, input)?;
+    let dictionary = named_dictionary(version == 33, given, input)?;
     check(start, input)?;
     Ok((coding, dictionary))
 }
@@ -153,7 +153,8 @@ fn block(
     require((1..=1 << 26).contains(&length), "a bad length")?;
     require(kind == 0 || payload_length < length, "a long payload")?;
     require(
-        matches!(kind, 0 | 8) || coding == of_archive,
+        matches!(kind, 0 | 8)
+            || (coding.flags, coding.delta) == (of_archive.flags, of_archive.delta),
         "another coding",
     )?;
 
