@@ -59,7 +59,16 @@ impl Plan {
     /// See [`encode_blocks`].
     pub fn encode(&self, bytes: &mut [u8]) -> Vec<BlockHeader> {
         let dictionary = self.dictionary.as_ref().map(Dictionary::prepared);
-        encode_blocks(bytes, &self.settings, dictionary)
+        // A full block is likely to be one of many.
+        let is_small = bytes.len() < self.block_size.min(1 << 20);
+        encode_blocks(
+            bytes,
+            &Settings {
+                is_small,
+                ..self.settings
+            },
+            dictionary,
+        )
     }
 }
 
@@ -176,6 +185,7 @@ impl Options {
             method,
             level,
             may_switch: self.method.is_none(),
+            is_small: false,
             alphabet: self.alphabet,
             coding,
         };

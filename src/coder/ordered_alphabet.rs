@@ -39,32 +39,44 @@ impl Word for u32 {
     }
 }
 
+/// With fewer letters to count than this, most huge pages of a vast alphabet would stay unused.
+const FEW_LETTERS: usize = 1 << 12;
+
 /// The memory of an [`OrderedAlphabet`].
-pub struct AlphabetTables<W = u32> {
+///
+/// A `VAST` one holds each rank and letter as its exclusive or with the index. Zeroed memory then
+/// is the first order, and the letters that never occur cost nothing.
+pub struct AlphabetTables<W = u32, const VAST: bool = false> {
     words: Buffer<W>,
     letters: usize,
     most_count: usize,
 }
 
-impl<W: Word> AlphabetTables<W> {
+impl<W: Word, const VAST: bool> AlphabetTables<W, VAST> {
     /// All counts start at 0, with letter `i` at rank `i`, and may reach `most_count`.
     pub fn new(letters: usize, most_count: usize) -> Self {
-        let words = Buffer::zeroed(3 * W::table_len(letters) + W::table_len(most_count));
+        let len = 3 * W::table_len(letters) + W::table_len(most_count);
+        let words = match VAST && most_count < FEW_LETTERS {
+            true => Buffer::sparse(len),
+            false => Buffer::zeroed(len),
+        };
         let mut tables = Self {
             words,
             letters,
             most_count,
         };
-        let alphabet = tables.alphabet();
-        for letter in 0..letters {
-            alphabet.standing[letter][RANK] = W::narrow(letter as u32);
-            alphabet.letter_at[letter] = W::narrow(letter as u32);
+        if !VAST {
+            let alphabet = tables.alphabet();
+            for letter in 0..letters {
+                alphabet.standing[letter][RANK] = W::narrow(letter as u32);
+                alphabet.letter_at[letter] = W::narrow(letter as u32);
+            }
         }
         tables
     }
 
     #[inline(always)]
-    pub fn alphabet(&mut self) -> OrderedAlphabet<'_, W> {
+    pub fn alphabet(&mut self) -> OrderedAlphabet<'_, W, VAST> {
         let len = W::table_len(self.letters);
         let (standing, rest) = self.words.split_at_mut(2 * len);
         let (letter_at, above) = rest.split_at_mut(len);
@@ -141,7 +153,7 @@ impl<W: Word> Default for Passage<W> {
     }
 }
 
-pub struct OrderedAlphabet<'a, W = u32> {
+pub struct OrderedAlphabet<'a, W = u32, const VAST: bool = false> {
     /// Each letter's `RANK` and `COUNT`, in one cache line.
     standing: &'a mut [[W; 2]],
     /// The letters by falling count.
@@ -163,15 +175,21 @@ fn step_down<W: Word>(word: &mut W) -> W {
     *word
 }
 
-impl<W: Word> OrderedAlphabet<'_, W> {
+impl<W: Word, const VAST: bool> OrderedAlphabet<'_, W, VAST> {
+    /// Between a rank or letter and what the table holds for it at `index`, in either direction.
+    #[inline(always)]
+    fn relative(value: u32, index: u32) -> u32 {
+        if VAST { value ^ index } else { value }
+    }
+
     #[inline(always)]
     pub fn rank(&self, letter: u32) -> u32 {
-        self.standing[W::index(letter)][RANK].into()
+        Self::relative(self.standing[W::index(letter)][RANK].into(), letter)
     }
 
     #[inline(always)]
     pub fn letter(&self, rank: u32) -> u32 {
-        self.letter_at[W::index(rank)].into()
+        Self::relative(self.letter_at[W::index(rank)].into(), rank)
     }
 
     /// Prepares for the letters at two ranks: one needed soon, and one later.
@@ -232,10 +250,10 @@ impl<W: Word> OrderedAlphabet<'_, W> {
     #[inline(always)]
     pub fn swap(&mut self, letter: u32, to: W) -> W {
         let (from, displaced) = (self.rank(letter), self.letter(to.into()));
-        self.letter_at[W::index(from)] = W::narrow(displaced);
-        self.letter_at[W::index(to.into())] = W::narrow(letter);
-        self.standing[W::index(displaced)][RANK] = W::narrow(from);
-        self.standing[W::index(letter)][RANK] = to;
+        self.letter_at[W::index(from)] = W::narrow(Self::relative(displaced, from));
+        self.letter_at[W::index(to.into())] = W::narrow(Self::relative(letter, to.into()));
+        self.standing[W::index(displaced)][RANK] = W::narrow(Self::relative(from, displaced));
+        self.standing[W::index(letter)][RANK] = W::narrow(Self::relative(to.into(), letter));
         W::narrow(from)
     }
 }
@@ -277,6 +295,7 @@ mod tests {
         #[test]
         fn agrees_with_a_plain_sort(seed: u64, size in 1..60_usize, window in 1..80_usize) {
             let letters = Random(seed).letters(300, size);
+            let mut vast = AlphabetTables::<u32, true>::new(size, window + 1);
             let mut tables = AlphabetTables::<u32>::new(size, window + 1);
             let mut alphabet = tables.alphabet();
             for (at, &letter) in letters.iter().enumerate() {
@@ -292,7 +311,10 @@ mod tests {
                 for &letter in &letters[(at + 1).saturating_sub(window)..=at] {
                     counts[usize::from(letter)] += 1;
                 }
+                vast.alphabet().take_in(&letters[..=at], window);
                 for (letter, &count) in (0..).zip(&counts) {
+                    prop_assert_eq!(vast.alphabet().rank(letter), alphabet.rank(letter));
+                    prop_assert_eq!(vast.alphabet().letter(letter), alphabet.letter(letter));
                     prop_assert_eq!(alphabet.letter(alphabet.rank(letter)), letter);
                     prop_assert_eq!(expected[alphabet.rank(letter) as usize], count);
                 }

@@ -46,6 +46,15 @@ impl<T: Pod> Buffer<T> {
         Self::with_room(len, 0)
     }
 
+    /// For a table of which little will be touched: each touch would clear a whole huge page.
+    pub fn sparse(len: usize) -> Self {
+        Self {
+            memory: Memory::Heap(vec![0; (len * size_of::<T>()).div_ceil(8)]),
+            len,
+            values: PhantomData,
+        }
+    }
+
     /// With room to be [`reshaped`](Self::reshaped) to `room` bytes in place.
     pub fn with_room(len: usize, room: usize) -> Self {
         let bytes = room.max(len * size_of::<T>());

@@ -205,7 +205,12 @@ fn shortest(
     settings: &Settings,
     encode: impl Fn(&Settings, &mut Vec<u8>),
 ) -> Vec<u8> {
-    let coded = [Some(*settings), settings.unsorted()]
+    // Every part has the block's coding.
+    let unsorted = settings.unsorted().map(|unsorted| Settings {
+        coding: settings.coding,
+        ..unsorted
+    });
+    let coded = [Some(*settings), unsorted]
         .into_iter()
         .flatten()
         .map(|settings| {

@@ -19,6 +19,9 @@ pub fn search(
         letters.len(),
         settings.alphabet == Alphabet::Words,
     );
+    let has_time =
+        settings.is_small && settings.level >= 6 && settings.alphabet != Alphabet::Records;
+    let effort = if has_time { effort.unhurried() } else { effort };
     repeats::find(letters, size, effort, taker)
 }
 

@@ -143,6 +143,8 @@ pub struct Settings {
     pub level: u8,
     /// Whether a block may get a neighbouring method that suits it better.
     pub may_switch: bool,
+    /// Whether the input is over so soon that a deeper search goes unnoticed.
+    pub is_small: bool,
     pub alphabet: Alphabet,
     pub coding: Coding,
 }
@@ -157,6 +159,7 @@ impl Settings {
                 Method::Stream
             },
             level: 4,
+            is_small: false,
             may_switch: false,
             coding: Coding {
                 delta: Delta::DEFAULT,

@@ -129,6 +129,7 @@ mod tests {
             method: Method::of_level(level),
             level,
             may_switch: false,
+            is_small: false,
             alphabet: Alphabet::Auto,
             coding: CODING,
         };

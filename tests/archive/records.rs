@@ -7,7 +7,7 @@ use gz_like::{Alphabet, ColumnKind, Options, Pipeline, Syntax};
 use proptest::prelude::*;
 
 use crate::common::data::{big_endian, little_endian, prose};
-use crate::common::records::{SYNTAXES, json, records, table};
+use crate::common::records::{SYNTAXES, json, records, rows, table};
 use crate::common::testing::{Random, seeded};
 use crate::common::{METHODS, assert_same};
 use crate::round_trip;
@@ -297,6 +297,17 @@ fn broken_records_come_back() {
     ] {
         survives(name, original.as_bytes());
     }
+}
+
+#[test]
+fn an_unsorted_column_outlasts_the_window_of_a_sorted_block() {
+    let (mut random, names) = (Random(13), rows(13).take(3000).collect::<Vec<_>>());
+    let row = |row| format!("{row},{}\n", names[random.skewed(names.len())][7]);
+    let original: String = (0..150_000).map(row).collect();
+    assert_eq!(
+        record_blocks(original.as_bytes(), &Options::new().level(7)),
+        1
+    );
 }
 
 #[test]

@@ -77,11 +77,11 @@ impl<T: Cumulative> Model<'_, T> {
 /// A pass over the letters, in either direction, with whichever tables suit the groups.
 trait Pass {
     type Output;
-    fn run<S: Simd, T: Cumulative, W: Word>(
+    fn run<S: Simd, T: Cumulative, W: Word, const VAST: bool>(
         self,
         simd: S,
         model: Model<T>,
-        tables: AlphabetTables<W>,
+        tables: AlphabetTables<W, VAST>,
     ) -> Self::Output;
 }
 
@@ -90,9 +90,9 @@ fn run<P: Pass, L: Letter>(pass: P, groups: &GroupTable, window: usize, len: usi
     let (unit, weights) = first_weights(groups, window);
     let total = SteadyTotal::new(weights.iter().sum());
     macro_rules! run_with {
-        ($table:expr, $word:ty) => {{
+        ($table:expr, $word:ty, $vast:literal) => {{
             let table = $table;
-            let tables = AlphabetTables::<$word>::new(groups.letters(), len.min(window + 1));
+            let tables = AlphabetTables::<$word, $vast>::new(groups.letters(), len.min(window + 1));
             let mut group_of_rank = Cow::from(&groups.of_rank);
             if group_of_rank.len() < <$word>::table_len(groups.letters()) {
                 group_of_rank.to_mut().resize(<$word>::table_len(groups.letters()), 0);
@@ -106,16 +106,18 @@ fn run<P: Pass, L: Letter>(pass: P, groups: &GroupTable, window: usize, len: usi
     let fits_two_levels = weights.len() <= TotalsTree::<2>::MOST_GROUPS;
     if const { L::ALPHABET <= 1 << 16 } {
         if unit == 1 {
-            return run_with!(TotalsRow::new(weights), u16);
+            return run_with!(TotalsRow::new(weights), u16, false);
         } else if fits_two_levels && window <= NARROW_WINDOW {
-            return run_with!(TotalsTree::<2>::new(weights, unit), u16);
+            return run_with!(TotalsTree::<2>::new(weights, unit), u16, false);
         }
+        run_with!(TotalsTree::<3>::new(weights, unit), u32, false)
     } else if unit == 1 {
-        return run_with!(TotalsRow::new(weights), u32);
+        run_with!(TotalsRow::new(weights), u32, true)
     } else if fits_two_levels {
-        return run_with!(TotalsTree::<2>::new(weights, unit), u32);
+        run_with!(TotalsTree::<2>::new(weights, unit), u32, true)
+    } else {
+        run_with!(TotalsTree::<3>::new(weights, unit), u32, true)
     }
-    run_with!(TotalsTree::<3>::new(weights, unit), u32)
 }
 
 struct Encode<'a, L> {
@@ -129,11 +131,11 @@ impl<L: Letter> Pass for Encode<'_, L> {
     type Output = ();
 
     #[inline(always)]
-    fn run<S: Simd, T: Cumulative, W: Word>(
+    fn run<S: Simd, T: Cumulative, W: Word, const VAST: bool>(
         self,
         simd: S,
         mut model: Model<T>,
-        mut tables: AlphabetTables<W>,
+        mut tables: AlphabetTables<W, VAST>,
     ) {
         let Self {
             letters,
@@ -182,11 +184,11 @@ impl<L: Letter> Pass for Decode<'_, '_, L> {
     type Output = Result<(), Corrupt>;
 
     #[inline(always)]
-    fn run<S: Simd, T: Cumulative, W: Word>(
+    fn run<S: Simd, T: Cumulative, W: Word, const VAST: bool>(
         self,
         simd: S,
         mut model: Model<T>,
-        mut tables: AlphabetTables<W>,
+        mut tables: AlphabetTables<W, VAST>,
     ) -> Self::Output {
         let Self {
             input,

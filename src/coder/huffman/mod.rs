@@ -70,7 +70,7 @@ fn encode_with<L: Letter>(
 
         let code = put_code(&group_counts, &groups, out);
         let mut spellings = vec![0_u64; size];
-        rank_by_marks(&marks, &groups, |letter, group, rank| {
+        rank_by_marks((0..).zip(marks), &groups, |letter, group, rank| {
             let (bits, len) = code[group].with_position(rank);
             spellings[letter as usize] = bits << 8 | u64::from(len);
         })
@@ -125,7 +125,7 @@ fn decode_with<L: Letter>(
         let groups = groups_for(used, delta);
         let marks = read_marks(input, size)?;
         let mut letter_at = vec![L::default(); used];
-        rank_by_marks(&marks, &groups, |letter, _, rank| {
+        rank_by_marks(marks, &groups, |letter, _, rank| {
             letter_at[rank as usize] = L::narrow(letter)
         })?;
         let table = Table::read(input, &groups)?;
@@ -175,7 +175,11 @@ fn put_marks(marks: &[u32], out: &mut Vec<u8>) {
     encode_integers(&gaps, out);
 }
 
-fn read_marks(input: &mut Input, size: usize) -> Result<Vec<u32>, Corrupt> {
+/// Letters and their marks, with one for each run of unused letters, so that its length costs nothing.
+fn read_marks(
+    input: &mut Input,
+    size: usize,
+) -> Result<impl Iterator<Item = (u32, u32)> + use<>, Corrupt> {
     const MISFIT: &str = "the marks do not cover the alphabet";
     let mut short = vec![0; input.number(size, MISFIT)?];
     decode_integers(input, &mut short)?;
@@ -183,27 +187,27 @@ fn read_marks(input: &mut Input, size: usize) -> Result<Vec<u32>, Corrupt> {
     decode_integers(input, &mut gaps)?;
     let covered = gaps.iter().map(|&gap| u64::from(gap)).sum::<u64>() + short.len() as u64;
     ensure(covered == size as u64, MISFIT)?;
-    let (mut marks, mut gaps, mut at) = (vec![0; size], gaps.into_iter(), 0);
-    for mark in short {
-        marks[at] = mark;
-        at += 1 + if mark == 0 {
-            gaps.next().unwrap_or(0) as usize
+    let (mut gaps, mut next) = (gaps.into_iter(), 0);
+    Ok(short.into_iter().map(move |mark| {
+        let letter = next;
+        next += 1 + if mark == 0 {
+            gaps.next().unwrap_or(0)
         } else {
             0
         };
-    }
-    Ok(marks)
+        (letter, mark)
+    }))
 }
 
 /// Gives each marked letter its group and rank. Inside a group, letters keep their own order.
 fn rank_by_marks(
-    marks: &[u32],
+    marks: impl Iterator<Item = (u32, u32)>,
     groups: &[Group],
     mut place: impl FnMut(u32, usize, u32),
 ) -> Result<(), Corrupt> {
     const MISFIT: &str = "the letters do not fill their groups";
     let mut filled = vec![0; groups.len()];
-    for (letter, &mark) in (0..).zip(marks).filter(|&(_, &mark)| mark > 0) {
+    for (letter, mark) in marks.filter(|&(_, mark)| mark > 0) {
         let index = groups
             .len()
             .checked_sub(mark as usize)

@@ -179,7 +179,9 @@ impl Printer<'_> {
         self.out[self.at] = b'-';
         self.at += usize::from(value < 0);
         let magnitude = value.unsigned_abs();
-        let significant = magnitude.checked_ilog10().map_or(0, |log| log as usize + 1);
+        // 1233 / 4096 is just below log10(2), so this is the number of digits or one less.
+        let about = ((u64::BITS - magnitude.leading_zeros()) as usize * 1233) >> 12;
+        let significant = about + usize::from(magnitude >= TENS[about]);
         let whole = width.max(significant.saturating_sub(scale));
         let low = eight_digits((magnitude % TENS[8]) as u32);
         if scale == 0 && (1..=8).contains(&whole) {

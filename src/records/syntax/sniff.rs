@@ -82,8 +82,16 @@ impl<'a> Sample<'a> {
                 .filter(|word| !word.is_empty())
                 .count()
         };
-        let usual = words(self.lines[self.lines.len() / 2]);
-        self.mostly(9, |line| words(line) == usual)
+        let middle = self.lines[self.lines.len() / 2];
+        let (usual, filled) = (
+            words(middle),
+            middle
+                .iter()
+                .filter(|byte| !byte.is_ascii_whitespace())
+                .count(),
+        );
+        // Rows of lone digits gain little from columns, and take twice as long.
+        2 * filled >= 5 * usual && self.mostly(9, |line| words(line) == usual)
     }
 
     /// Whether at least `tenths` of the lines pass.

@@ -28,6 +28,16 @@ impl Effort {
         }
     }
 
+    /// At least as deep as is worth it for an input of up to a megabyte.
+    pub fn unhurried(self) -> Self {
+        Self {
+            depth: self.depth.max(4),
+            recent_reach: 3,
+            key_cost: self.key_cost.min(24),
+            ..self
+        }
+    }
+
     /// For `len` letters. Words leave less for repeats to gain, so they get less effort.
     pub fn new(level: u8, len: usize, are_words: bool) -> Self {
         let effort = match (level, are_words) {

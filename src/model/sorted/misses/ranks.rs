@@ -155,7 +155,8 @@ impl<'a> Layout<'a> {
             gathered[place] = miss;
         }
         for (own, ranks) in spans(&firsts).zip(spans(&self.first_ranks)) {
-            let mut tables = AlphabetTables::new(ranks.len(), own.len().min(self.window + 1));
+            let mut tables =
+                AlphabetTables::<u32>::new(ranks.len(), own.len().min(self.window + 1));
             replace(
                 &mut gathered[own.clone()],
                 &mut misses[own],
