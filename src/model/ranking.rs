@@ -42,7 +42,7 @@ impl Ranking {
 
     /// How many of the next `len` letters come before the order has settled.
     fn begin(&mut self, len: usize) -> usize {
-        if self.counted.len() > 2 * self.window {
+        if self.counted.len() > self.window + self.window / 8 {
             self.counted.drain(..self.counted.len() - self.window);
         }
         let early = len.min(self.unsettled);
