@@ -13,7 +13,17 @@ FONT_SIZE = 12
 LETTER_WIDTH = 0.62 * FONT_SIZE
 DOT_RADIUS = 4
 # The Okabe-Ito palette, which colour-blind readers can tell apart.
-COLOURS = ["#d55e00", "#555555", "#0072b2", "#cc79a7", "#009e73", "#b07a00"]
+COLOURS = [
+    "#d55e00",
+    "#555555",
+    "#0072b2",
+    "#cc79a7",
+    "#009e73",
+    "#b07a00",
+    "#56b4e9",
+    "#000000",
+    "#e69f00",
+]
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Compare gz-like with gzip, zstd, bzip2, xz and bzip3 on a folder of files.
+"""Compare gz-like with other compressors on a folder of files.
 
 Each file is compressed alone, on one thread, and every archive is decoded and compared with its
 file. A time is that of the whole process, the best of --runs if it is under a second. The
@@ -26,7 +26,11 @@ LONG_RUN = 1.0
 # For each program: the flags that hold it to one thread, and the settings to try.
 PEERS = {
     "gzip": ([], ["-1", "-6", "-9"]),
-    "zstd": (["-q", "--single-thread"], ["-1", "-3", "-9", "-19"]),
+    "libdeflate-gzip": ([], ["-6"]),
+    "igzip": ([], ["-1"]),
+    # Its threads for input and output can slow it down by a third on two cores.
+    "zstd": (["-q", "--single-thread", "--no-asyncio"], ["-1", "-3", "-9", "-19"]),
+    "brotli": ([], ["-5"]),
     "bzip2": ([], ["-9"]),
     "xz": (["-T1"], ["-1", "-6"]),
     "bzip3": (["-j1"], ["-b16"]),
@@ -60,14 +64,15 @@ class Result:
         return {direction: self.original / 1e6 / seconds for direction, seconds in times.items()}
 
 
-def contenders(binary: str, levels: list[int]) -> list[Contender]:
+def contenders(binary: str, levels: list[int], peers: list[str]) -> list[Contender]:
     if not shutil.which(binary):
         sys.exit(f"cannot run {binary}; install it, or give its path with --binary")
     found = [Contender(OURS, f"-{level}", [binary, "-T1"]) for level in levels]
     for program, (flags, settings) in PEERS.items():
+        wanted = [setting for setting in settings if not peers or program + setting in peers]
         if shutil.which(program):
-            found += [Contender(program, setting, [program, *flags]) for setting in settings]
-        else:
+            found += [Contender(program, setting, [program, *flags]) for setting in wanted]
+        elif wanted:
             print(f"{program} is not installed, and is left out", file=sys.stderr)
     return found
 
@@ -135,6 +140,8 @@ def main() -> None:
     parser.add_argument("folders", type=Path, nargs="+", help="searched for files, at any depth")
     parser.add_argument("--binary", default=OURS, help="default: the one on the PATH")
     parser.add_argument("--levels", type=levels_of, default="1,3,6,7,9", help="default: 1,3,6,7,9")
+    known = [program + setting for program, (_, settings) in PEERS.items() for setting in settings]
+    parser.add_argument("--peers", nargs="+", choices=known, default=[], help="default: all")
     parser.add_argument("--runs", type=int, default=3, help="default: 3")
     parser.add_argument("--output", default="comparison", help="default: comparison")
     arguments = parser.parse_args()
@@ -150,7 +157,8 @@ def main() -> None:
             parser.error(f"{folder} is not a folder with data in it")
         files += found
 
-    results = [Result(contender) for contender in contenders(arguments.binary, arguments.levels)]
+    chosen = contenders(arguments.binary, arguments.levels, arguments.peers)
+    results = [Result(contender) for contender in chosen]
     with tempfile.TemporaryDirectory() as scratch:
         # File by file, so that a busy spell of the machine falls on all programs alike.
         for file in files:

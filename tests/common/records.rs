@@ -141,9 +141,8 @@ pub fn records(syntax: Syntax, seed: u64, count: usize) -> Vec<u8> {
             each(&mut |row| named(&row, |name, text| format!("{name}: {text}\n")) + "\n")
         }
         Syntax::List => {
-            let mut lines: Vec<String> = rows(seed)
-                .take(count)
-                .map(|row| format!("/{}{}\n", row[3], row[8]))
+            let mut lines: Vec<String> = (0..count)
+                .map(|_| (0..7).map(|_| char::from(b'a' + random.below(5) as u8)).collect::<String>() + "\n")
                 .collect();
             lines.sort();
             lines.concat()

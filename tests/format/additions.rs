@@ -43,6 +43,33 @@ fn related_columns(rows: usize) -> Vec<u8> {
     (0..rows).map(row).collect::<String>().into_bytes()
 }
 
+/// A meter for each host.
+fn meters(rows: usize) -> Vec<u8> {
+    let mut random = Random(3);
+    let mut readings = [(); 12].map(|()| random.below(90_000_000));
+    let row = |_| {
+        let host = random.below(readings.len());
+        readings[host] += random.below(9);
+        format!(
+            "host-{},up,{}\n",
+            char::from(b'k' + host as u8),
+            readings[host]
+        )
+    };
+    (0..rows).map(row).collect::<String>().into_bytes()
+}
+
+/// Points of three coordinates, laid out flat.
+fn flat_points(count: usize) -> Vec<u8> {
+    let (mut random, mut point) = (Random(4), [100_000, 5_000_000, 700_000]);
+    let coordinate = |at: usize| {
+        point[at % 3] += random.below(9);
+        point[at % 3].to_string()
+    };
+    let coordinates: Vec<_> = (0..3 * count).map(coordinate).collect();
+    format!("[{}]", coordinates.join(",")).into_bytes()
+}
+
 /// `rows` of each syntax, of each form, and under each method.
 pub fn of_records(rows: usize) -> Vec<Sample> {
     let of_syntax = |syntax: Syntax| {
@@ -71,6 +98,18 @@ pub fn of_records(rows: usize) -> Vec<Sample> {
             related_columns(3 * rows),
             forced(),
             &[Escape],
+        ),
+        sample(
+            "stream-records-pow2-meters",
+            meters(3 * rows),
+            forced(),
+            &[Origin(3)],
+        ),
+        sample(
+            "stream-records-pow2-flat",
+            flat_points(3 * rows),
+            forced(),
+            &[Origin(6)],
         ),
     ]);
     for method in [Method::Plain, Method::Huffman, Method::Sort, Method::Mix] {
@@ -112,7 +151,7 @@ pub fn of_filters() -> Vec<Sample> {
 fn chained(len: usize) -> Vec<u8> {
     let (mut random, mut letter) = (Random(2), 0);
     let next = |_| {
-        letter = (5 * letter + random.below(8)) % 24;
+        letter = (5 * letter + random.below(6)) % 11;
         b'a' + letter as u8
     };
     (0..len).map(next).collect()

@@ -49,7 +49,13 @@ def decompress(
     For data from strangers, `max_size` limits the result and `memory` what decoding takes besides.
     """
     original = io.BytesIO() if max_size is None else _Bounded(limit("max_size", max_size))
-    _native.decompress(as_bytes(data), original, count("threads", threads), limit("memory", memory), prepared(dictionary))
+    _native.decompress(
+        as_bytes(data),
+        original,
+        count("threads", threads),
+        limit("memory", memory),
+        prepared(dictionary),
+    )
     return original.getvalue()
 
 

@@ -20,12 +20,20 @@ class Trainer:
 
 @final
 class Options:
-    def __new__(cls, level: int, delta: float | None, block_size: int | None, dictionary: Dictionary | None) -> Options: ...
+    def __new__(
+        cls, level: int, delta: float | None, block_size: int | None, dictionary: Dictionary | None
+    ) -> Options: ...
 
 def compress(
     original: bytes, output: SupportsWrite[bytes], options: Options, threads: int, memory: int
 ) -> None: ...
-def decompress(archive: bytes, output: SupportsWrite[bytes], threads: int, memory: int, dictionary: Dictionary | None) -> None: ...
+def decompress(
+    archive: bytes,
+    output: SupportsWrite[bytes],
+    threads: int,
+    memory: int,
+    dictionary: Dictionary | None,
+) -> None: ...
 
 @final
 class Encoder:
@@ -38,7 +46,9 @@ class Encoder:
 
 @final
 class Decoder:
-    def __new__(cls, input: SupportsRead[bytes], memory: int, dictionary: Dictionary | None) -> Decoder: ...
+    def __new__(
+        cls, input: SupportsRead[bytes], memory: int, dictionary: Dictionary | None
+    ) -> Decoder: ...
     def read(self, len: int) -> bytes: ...
     def seek(self, offset: int, whence: int) -> int: ...
     def tell(self) -> int: ...

@@ -44,7 +44,14 @@ class _Stream(io.RawIOBase):
 class RawReader(_Stream):
     mode = "rb"
 
-    def __init__(self, file: Any, owns_file: bool, memory: int, max_size: int, dictionary: _native.Dictionary | None) -> None:
+    def __init__(
+        self,
+        file: Any,
+        owns_file: bool,
+        memory: int,
+        max_size: int,
+        dictionary: _native.Dictionary | None,
+    ) -> None:
         super().__init__(file, owns_file)
         self._decoder = _native.Decoder(file, memory, dictionary)
         self._max_size = max_size

@@ -62,6 +62,9 @@ pub fn read(bytes: &[u8], columns: &[&[Span]], index: usize, neighbours: &[u16])
                 read_all(form)
             } else if as_text < as_numbers + recalling / 64 {
                 (Form::Plain, plain)
+            } else if 4 * plain.strings.len() > 3 * all.len() {
+                // Kept values are counted from no key, so it takes many that come again.
+                read_all(form)
             } else {
                 (form, plain.with_numbers(bytes, notation))
             }
