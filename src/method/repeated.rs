@@ -14,14 +14,14 @@ pub fn search(
     settings: &Settings,
     taker: &mut dyn Takes,
 ) -> Buffer<u16> {
-    let effort = Effort::new(
+    let (len, alphabet) = (letters.len(), settings.alphabet);
+    let has_time = settings.is_small && settings.level >= 6 && alphabet != Alphabet::Records;
+    let effort = Effort::unhurried(len).filter(|_| has_time);
+    let effort = effort.unwrap_or(Effort::new(
         settings.level,
-        letters.len(),
-        settings.alphabet == Alphabet::Words,
-    );
-    let has_time =
-        settings.is_small && settings.level >= 6 && settings.alphabet != Alphabet::Records;
-    let effort = if has_time { effort.unhurried() } else { effort };
+        len,
+        alphabet == Alphabet::Words,
+    ));
     repeats::find(letters, size, effort, taker)
 }
 

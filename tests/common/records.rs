@@ -142,7 +142,12 @@ pub fn records(syntax: Syntax, seed: u64, count: usize) -> Vec<u8> {
         }
         Syntax::List => {
             let mut lines: Vec<String> = (0..count)
-                .map(|_| (0..7).map(|_| char::from(b'a' + random.below(5) as u8)).collect::<String>() + "\n")
+                .map(|_| {
+                    (0..7)
+                        .map(|_| char::from(b'a' + random.below(5) as u8))
+                        .collect::<String>()
+                        + "\n"
+                })
                 .collect();
             lines.sort();
             lines.concat()

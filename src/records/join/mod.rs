@@ -4,7 +4,7 @@ mod print;
 mod strings;
 
 use self::print::{MALFORMED, Printer, SPARE, Shape};
-use self::strings::Strings;
+use self::strings::{STEP, Strings};
 use super::layout::{
     FIRST_NAMED_COLUMN, Key, Layout, NEXT_COLUMN, NO_COLUMN, Numbers, Sequence, Source,
 };
@@ -17,7 +17,7 @@ use super::span::Span;
 use crate::bits::raw::BitReader;
 use crate::bits::{Corrupt, ensure};
 use crate::machine::buffer::Buffer;
-use crate::machine::simd::with_simd;
+use crate::machine::simd::{prefetch, with_simd};
 
 /// A sequence, and the values that it has kept so far.
 struct Reader<'a, T> {
@@ -41,6 +41,8 @@ impl<'a, T: Copy> Reader<'a, T> {
 
     #[inline(always)]
     fn letter(&mut self) -> u16 {
+        // The CPU follows only a few dozen streams by itself.
+        prefetch(self.letters.as_slice(), 32);
         self.letters.next().map_or(GUESSED, |&letter| letter)
     }
 
@@ -220,6 +222,7 @@ impl ColumnReader<'_> {
                 .shapes
                 .string(guessed_shape, || strings.next(self.text))?,
         };
+        let has_last_shape = string == self.last_shape;
         (self.last_shape, guess.shape) = (string, string);
         let (strings, start) = (&strings.bytes[..], printer.at);
         if !self.has_slots {
@@ -253,7 +256,12 @@ impl ColumnReader<'_> {
                     last: guess.number,
                     before: last,
                 };
-                printer.number(strings, &shape, value)?;
+                let printed = latest[index].value;
+                if has_last_shape && value == last.value && printed.len() <= STEP {
+                    printer.again(printed)?;
+                } else {
+                    printer.number(strings, &shape, value)?;
+                }
             } else if shape.slot == slot::NONE {
                 printer.copy(strings, shape.text)?;
             } else {

@@ -97,6 +97,16 @@ impl Printer<'_> {
         Ok(())
     }
 
+    /// Prints an earlier value of at most `STEP` bytes once more.
+    #[inline(always)]
+    pub fn again(&mut self, value: Span) -> Result<(), Corrupt> {
+        self.check_room(value.len())?;
+        self.out
+            .copy_within(value.start()..value.start() + STEP, self.at);
+        self.at += value.len();
+        Ok(())
+    }
+
     /// Prints a shape whose slot takes the value at `source` of the output.
     #[inline(always)]
     pub fn copying(

@@ -28,14 +28,13 @@ impl Effort {
         }
     }
 
-    /// At least as deep as is worth it for an input of up to a megabyte.
-    pub fn unhurried(self) -> Self {
-        Self {
-            depth: self.depth.max(4),
+    /// For an input of up to a megabyte: as deep as the lower levels search a short one.
+    pub fn unhurried(len: usize) -> Option<Self> {
+        (len > SHORT).then_some(Self {
+            depth: 4,
             recent_reach: 3,
-            key_cost: self.key_cost.min(24),
-            ..self
-        }
+            ..Self::greedy(18, 24)
+        })
     }
 
     /// For `len` letters. Words leave less for repeats to gain, so they get less effort.
@@ -47,7 +46,7 @@ impl Effort {
                 ..Self::greedy(17, 22)
             },
             (3.., _) if len <= SHORT => Self {
-                depth: 4,
+                depth: if len < TINY / 2 { 2 } else { 4 },
                 recent_reach: 3,
                 ..Self::greedy(17, 22)
             },
