@@ -100,7 +100,7 @@ fn list_and_analyze_show_records() {
     assert_eq!(analysis["columns"][0]["name"], "name");
     let text = sandbox.run("analyze f").prints();
     assert!(
-        text.contains("Syntax: table") && text.lines().all(|line| line.len() <= 80),
+        text.contains("Syntax: table") && text.lines().all(|line| line.chars().count() <= 80),
         "{text}"
     );
 }
