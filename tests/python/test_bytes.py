@@ -57,11 +57,13 @@ def test_bad_options_are_named(keywords, cause):
 
 
 def test_the_frozen_archives_are_judged_rightly():
+    dictionary = gz_like.Dictionary((FROZEN / "trained.dictionary").read_bytes())
     pinned = [line.split() for line in (FROZEN / "originals.txt").read_text().splitlines()]
     refused = list(FROZEN.glob("*.refused.gzl"))
     assert pinned and refused
     for name, size, _ in pinned:
-        assert len(gz_like.decompress((FROZEN / name).read_bytes())) == int(size)
+        original = gz_like.decompress((FROZEN / name).read_bytes(), dictionary=dictionary)
+        assert len(original) == int(size)
     for archive in refused:
         with pytest.raises((gz_like.BadArchive, EOFError)):
             gz_like.decompress(archive.read_bytes())
