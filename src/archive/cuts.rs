@@ -4,6 +4,8 @@
 //! one. Unlike a wait for a hash below some bound, that always finds a place, so no cut ever
 //! depends on an offset alone.
 
+use crate::bits::hash::GOLDEN;
+
 /// Smaller blocks compress worse, and with larger ones an edit costs more to send.
 pub const DEFAULT_BLOCK_SIZE: usize = 5 << 19;
 
@@ -12,7 +14,7 @@ const REACH: usize = u64::BITS as usize;
 
 /// An unrelated number for each byte. Other numbers would move every cut.
 const SCATTER: [u64; 256] = {
-    let (mut table, mut state, mut byte) = ([0; 256], 0x9e37_79b9_7f4a_7c15_u64, 0);
+    let (mut table, mut state, mut byte) = ([0; 256], GOLDEN, 0);
     while byte < table.len() {
         state = (state ^ state >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         table[byte] = state ^ state >> 32;

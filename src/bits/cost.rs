@@ -22,7 +22,13 @@ pub fn total_cost(counts: &[u32]) -> u64 {
             0
         }
     };
-    weighted(counts.iter().sum()) - counts.iter().copied().map(weighted).sum::<u64>()
+    // Most letters of a large alphabet do not occur in a sample.
+    let (runs, rest) = counts.as_chunks::<16>();
+    let occurring = runs
+        .iter()
+        .filter(|run| run.iter().fold(0, |all, count| all | count) > 1);
+    let each = occurring.flatten().chain(rest).copied().map(weighted);
+    weighted(counts.iter().sum()) - each.sum::<u64>()
 }
 
 #[cfg(test)]

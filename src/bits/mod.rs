@@ -2,7 +2,9 @@
 
 mod corrupt;
 pub mod cost;
+pub mod hash;
 pub mod lanes;
+pub mod prefix;
 pub mod range;
 pub mod raw;
 pub mod sections;

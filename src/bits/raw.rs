@@ -82,6 +82,17 @@ impl<'a> BitReader<'a> {
         self.skip(width);
         value as u32
     }
+
+    /// The next `width` bits, at most 63.
+    #[inline(always)]
+    pub fn take_long(&mut self, width: u32) -> u64 {
+        if width > 56 {
+            return u64::from(self.take(32)) | u64::from(self.take(width - 32)) << 32;
+        }
+        let value = self.peek() & ((1 << width) - 1);
+        self.skip(width);
+        value
+    }
 }
 
 #[cfg(test)]

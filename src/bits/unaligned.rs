@@ -52,13 +52,14 @@ fn grown<const N: usize>(mut bytes: Vec<u8>, len: usize, word: [u8; N]) -> Vec<u
 pub fn padded<const N: usize>(bytes: &[u8], offset: usize) -> [u8; N] {
     match bytes.get(span::<N>(offset)) {
         Some(word) => word.try_into().expect("the range is N long"),
+        None if offset >= bytes.len() => [0; N],
         None => padded_tail(bytes, offset),
     }
 }
 
 #[cold]
 fn padded_tail<const N: usize>(bytes: &[u8], offset: usize) -> [u8; N] {
-    let tail = bytes.get(offset..).unwrap_or_default();
+    let tail = &bytes[offset..];
     let mut word = [0; N];
     word[..tail.len()].copy_from_slice(tail);
     word

@@ -5,6 +5,7 @@
 //! so the first few stand alone.
 
 use super::group_table::Group;
+use crate::bits::raw::BitReader;
 
 const SINGLES: u32 = 16;
 /// Every coded integer lies below this.
@@ -40,6 +41,21 @@ pub const fn group_of(value: u32) -> usize {
     let width = (value | SINGLES).ilog2() - 1;
     let halves = SINGLES - 2 * SINGLES.ilog2() + 2 * width + (value >> width);
     (if value < SINGLES { value } else { halves }) as usize
+}
+
+/// The group of `value`, and its position there with that one's width.
+#[inline(always)]
+pub fn locate(value: u32) -> (usize, (u64, u32)) {
+    let index = group_of(value);
+    let Group { start, width, .. } = INTEGER_GROUPS[index];
+    (index, ((value - start).into(), width))
+}
+
+/// The integer at the next position in the group at `index`.
+#[inline(always)]
+pub fn read_position(index: usize, positions: &mut BitReader) -> u32 {
+    let Group { start, width, .. } = INTEGER_GROUPS[index];
+    start + positions.take(width)
 }
 
 #[cfg(test)]

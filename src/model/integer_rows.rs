@@ -5,7 +5,7 @@ use super::tallied::Start;
 use crate::bits::Corrupt;
 use crate::bits::raw::{BitReader, BitWriter};
 use crate::bits::sections::{Input, put_section};
-use crate::coder::integers::{INTEGER_GROUPS, group_of};
+use crate::coder::integers::{INTEGER_GROUPS, locate, read_position};
 use crate::machine::simd::with_simd;
 
 /// Of the runs, codes and extras in a short text.
@@ -34,9 +34,9 @@ impl IntegerEncoder {
             for (field, column) in columns.iter().enumerate() {
                 let rows = &mut rows[..column.len()];
                 positions.put_all(column.len(), |at| {
-                    let index = group_of(column[at]);
-                    rows[at][field] = index as u8;
-                    ((column[at] - INTEGER_GROUPS[index].start).into(), INTEGER_GROUPS[index].width)
+                    let (group, position) = locate(column[at]);
+                    rows[at][field] = group as u8;
+                    position
                 });
             }
             positions.finish()
@@ -80,8 +80,7 @@ impl<'a> IntegerDecoder<'a> {
             let mut positions = BitReader::new(section);
             for (field, column) in columns.iter_mut().enumerate() {
                 for (row, value) in rows.iter().zip(column) {
-                    let group = INTEGER_GROUPS[usize::from(row[field])];
-                    *value = group.start + positions.take(group.width);
+                    *value = read_position(row[field].into(), &mut positions);
                 }
             }
         });

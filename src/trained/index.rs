@@ -4,7 +4,9 @@
 //! follows its parent for some bytes and then goes on with another. Landmarks come first, so the
 //! cheapest place of each length is met on the way to the longest.
 
-use super::prepared::{FIRST_LANDMARK, FIRST_PAGE, page_bits};
+use super::prepared::{BYTE_CONTEXTS, FIRST_LANDMARK, FIRST_PAGE, Prepared, page_bits};
+use crate::bits::hash::stir;
+use crate::bits::prefix::common_start;
 use crate::bits::unaligned::padded;
 use crate::machine::simd::prefetch;
 
@@ -14,25 +16,8 @@ const DEEPEST: usize = 200;
 const TAG_BITS: u32 = 8;
 
 #[inline(always)]
-pub fn hash(key: u64) -> u64 {
-    key.wrapping_mul(0x9e37_79b9_7f4a_7c15)
-}
-
-#[inline(always)]
 pub fn root_key(bytes: &[u8], at: usize) -> u64 {
     u32::from_le_bytes(padded::<KEY_LEN>(bytes, at)).into()
-}
-
-#[inline(always)]
-pub fn common_len(a: &[u8], b: &[u8]) -> usize {
-    let (most, mut len) = (a.len().min(b.len()), 0);
-    loop {
-        let differences = u64::from_le_bytes(padded(a, len)) ^ u64::from_le_bytes(padded(b, len));
-        len += differences.trailing_zeros() as usize / 8;
-        if differences != 0 || len >= most {
-            return len.min(most);
-        }
-    }
 }
 
 /// A slot holds a place plus 1 above some bits of its key's hash, or 0.
@@ -45,13 +30,22 @@ impl Table {
 
     #[inline(always)]
     fn home(&self, key: u64) -> usize {
-        (((hash(key) >> 32) * self.0.len() as u64) >> 32) as usize
+        (((stir(0, key) >> 32) * self.0.len() as u64) >> 32) as usize
+    }
+
+    fn enter(&mut self, key: u64, place: usize) {
+        if let Err((slot, tag)) = self.find(key) {
+            self.0[slot] = (place as u32 + 1) << TAG_BITS | tag;
+        }
     }
 
     /// The place for `key`, or else the slot for one, and the tag that goes into it.
     #[inline(always)]
     fn find(&self, key: u64) -> Result<usize, (usize, u32)> {
-        let (mut slot, tag) = (self.home(key), (hash(key) >> 28) as u32 % (1 << TAG_BITS));
+        let (mut slot, tag) = (
+            self.home(key),
+            (stir(0, key) >> 28) as u32 % (1 << TAG_BITS),
+        );
         loop {
             match self.0[slot] {
                 0 => return Err((slot, tag)),
@@ -75,10 +69,13 @@ pub struct Index {
     tables: [Table; 2],
     /// For each place in the text, the letter that names it or its page.
     pub source_of_place: Vec<u16>,
+    /// The bits of each byte in each context.
+    pub byte_bits: Box<[[u8; 256]; BYTE_CONTEXTS]>,
 }
 
 impl Index {
-    pub fn of(text: &[u8], landmarks: &[u32]) -> Self {
+    pub fn of(dictionary: &Prepared) -> Self {
+        let (text, landmarks) = (dictionary.text(), &dictionary.landmarks);
         let bits = page_bits(text.len());
         let mut source_of_place: Vec<u16> = (0..text.len())
             .map(|place| (FIRST_PAGE + (place >> bits)) as u16)
@@ -89,16 +86,30 @@ impl Index {
         let mut index = Self {
             tables: [(); 2].map(|()| Table::new(text.len())),
             source_of_place: Vec::new(),
+            byte_bits: Box::new(std::array::from_fn(|context| {
+                std::array::from_fn(|byte| dictionary.byte_code(context).bits_of(byte) as u8)
+            })),
         };
+        let mut entered = [Vec::new(), Vec::new()];
         let others =
             (0..text.len()).filter(|&place| usize::from(source_of_place[place]) < FIRST_LANDMARK);
         for place in landmarks.iter().map(|&place| place as usize).chain(others) {
             let string = &text[place..text.len().min(place + DEEPEST)];
-            if let Some((table, (slot, tag))) = index.walk(text, string, |_, _| {}) {
-                index.tables[table].0[slot] = (place as u32 + 1) << TAG_BITS | tag;
+            if let Some((table, key)) = index.walk(text, string, |_, _| {}) {
+                index.tables[table].enter(key, place);
+                entered[table].push((key, place));
             }
         }
+        // Tables that are no larger than they must be stay in the cache.
+        let tables = entered.map(|entered| {
+            let mut table = Table::new(entered.len() + entered.len() / 2);
+            entered
+                .into_iter()
+                .for_each(|(key, place)| table.enter(key, place));
+            table
+        });
         Self {
+            tables,
             source_of_place,
             ..index
         }
@@ -111,22 +122,21 @@ impl Index {
         prefetch(&roots.0, roots.home(root_key(bytes, at)));
     }
 
-    /// Gives `visit` each place and for how many bytes it matches. Tells where `string` would be
-    /// entered, unless it has no need.
+    /// Gives `visit` each place and for how many bytes it matches. Tells the table and the key with
+    /// which `string` would be entered, unless it has no need.
     #[inline(always)]
     pub fn walk(
         &self,
         text: &[u8],
         string: &[u8],
         mut visit: impl FnMut(usize, usize),
-    ) -> Option<(usize, (usize, u32))> {
+    ) -> Option<(usize, u64)> {
         let (mut key, mut table, mut longest) = (root_key(string, 0), 0, KEY_LEN - 1);
         while longest < string.len() {
-            let place = match self.tables[table].find(key) {
-                Ok(place) => place,
-                Err(free) => return Some((table, free)),
+            let Ok(place) = self.tables[table].find(key) else {
+                return Some((table, key));
             };
-            let len = common_len(&text[place..], string);
+            let len = common_start(&text[place..], string);
             // The tag has matched by chance.
             if len <= longest {
                 return None;

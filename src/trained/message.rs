@@ -7,7 +7,7 @@ use super::prepared::{
 use super::search::{Effort, Repeat, Search};
 use crate::bits::raw::{BitReader, BitWriter};
 use crate::bits::{Corrupt, ensure};
-use crate::coder::integers::{INTEGER_GROUPS, group_of};
+use crate::coder::integers::{locate, read_position};
 use crate::machine::buffer::Buffer;
 use crate::transform::repeats::{LEAST_LEN, Recent};
 
@@ -22,15 +22,8 @@ pub trait Letters {
 
     #[inline(always)]
     fn integer(&mut self, code: usize, value: usize) {
-        let group = group_of(value as u32);
-        self.other(
-            code,
-            group,
-            (
-                value as u64 - u64::from(INTEGER_GROUPS[group].start),
-                INTEGER_GROUPS[group].width,
-            ),
-        );
+        let (group, position) = locate(value as u32);
+        self.other(code, group, position);
     }
 }
 
@@ -102,9 +95,7 @@ pub fn decode(dictionary: &Prepared, payload: &[u8], len: usize) -> Result<Buffe
     let text_len = dictionary.text().len();
     let mut buffer = Buffer::zeroed(len + STEP);
     let (out, bits) = (&mut buffer[..], &mut BitReader::new(payload));
-    let in_group = |group: usize, bits: &mut BitReader| {
-        (INTEGER_GROUPS[group].start + bits.take(INTEGER_GROUPS[group].width)) as usize
-    };
+    let in_group = |group: usize, bits: &mut BitReader| read_position(group, bits) as usize;
     let (mut at, mut kind, mut recent) = (0, 0, Recent::FIRST);
     while at < len {
         let run = in_group(codes[RUNS + kind].take(bits)?, bits);

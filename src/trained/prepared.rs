@@ -162,7 +162,6 @@ impl Prepared {
     }
 
     pub fn index(&self) -> &Index {
-        self.index
-            .get_or_init(|| Index::of(self.text(), &self.landmarks))
+        self.index.get_or_init(|| Index::of(self))
     }
 }

@@ -1,10 +1,12 @@
 //! Choosing a message's repeats, from itself and from the dictionary's text, at their known costs.
 
-use super::index::{Index, common_len, hash, root_key};
+use super::index::{Index, KEY_LEN, root_key};
 use super::prepared::{
     FIRST_DISTANCE, FIRST_LANDMARK, LENGTHS, Prepared, SOURCES, byte_context, page_bits,
 };
-use crate::coder::integers::{INTEGER_GROUPS, group_of};
+use crate::bits::hash::stir;
+use crate::bits::prefix::common_start;
+use crate::coder::integers::locate;
 use crate::transform::repeats::{LEAST_LEN, Recent};
 
 const NONE: u32 = u32::MAX;
@@ -74,29 +76,24 @@ pub struct Search<'a, F> {
 
 impl<'a, F: Fn(usize) -> bool> Search<'a, F> {
     pub fn new(dictionary: &'a Prepared, message: &'a [u8], effort: Effort, is_open: F) -> Self {
-        let (mut literal_bits, mut sum, mut before) =
-            (Vec::with_capacity(message.len() + 1), 0, [0; 2]);
-        literal_bits.push(0);
-        literal_bits.extend(message.iter().map(|&byte| {
-            sum += dictionary
-                .byte_code(byte_context(before[0], before[1]))
-                .bits_of(byte.into());
-            before = [before[1], byte];
-            sum
-        }));
+        let (index, mut literal_bits) = (dictionary.index(), vec![0; message.len() + 1]);
+        let (mut sum, mut before) = (0, [0; 2]);
+        for (bits, &byte) in literal_bits[1..].iter_mut().zip(message) {
+            sum +=
+                u32::from(index.byte_bits[byte_context(before[0], before[1])][usize::from(byte)]);
+            (*bits, before) = (sum, [before[1], byte]);
+        }
         let mut heads = vec![NONE; (2 * message.len()).next_power_of_two().clamp(256, 1 << 16)];
-        let bits = heads.len().ilog2();
-        let links = (0..message.len())
-            .map(|at| {
-                std::mem::replace(
-                    &mut heads[(hash(root_key(message, at)) >> (64 - bits)) as usize],
-                    at as u32,
-                )
-            })
-            .collect();
+        let (shift, mut links) = (64 - heads.len().ilog2(), vec![NONE; message.len()]);
+        for ((at, link), key) in (0..).zip(&mut links).zip(message.windows(KEY_LEN)) {
+            *link = std::mem::replace(
+                &mut heads[(stir(0, root_key(key, 0)) >> shift) as usize],
+                at,
+            );
+        }
         Self {
             dictionary,
-            index: dictionary.index(),
+            index,
             message,
             effort,
             is_open,
@@ -123,15 +120,8 @@ impl<'a, F: Fn(usize) -> bool> Search<'a, F> {
         let (source, position, kind) = match self.recent.code(distance as u32) as usize {
             recent @ ..FIRST_DISTANCE => (recent, (0, 0), 0),
             _ if distance <= at => {
-                let index = group_of(distance as u32);
-                (
-                    FIRST_DISTANCE + index,
-                    (
-                        distance as u64 - u64::from(INTEGER_GROUPS[index].start),
-                        INTEGER_GROUPS[index].width,
-                    ),
-                    1,
-                )
+                let (group, position) = locate(distance as u32);
+                (FIRST_DISTANCE + group, position, 1)
             }
             _ => {
                 let source = usize::from(self.index.source_of_place[place]);
@@ -143,14 +133,12 @@ impl<'a, F: Fn(usize) -> bool> Search<'a, F> {
                 (source, (place as u64 & ((1 << width) - 1), width), 2)
             }
         };
-        let (codes, extra) = (
-            &self.dictionary.repeat_codes,
-            group_of((len - LEAST_LEN) as u32),
-        );
+        let codes = &self.dictionary.repeat_codes;
+        let (extra, (_, extra_width)) = locate((len - LEAST_LEN) as u32);
         let cost = codes[SOURCES + usize::from(at == self.anchor)].bits_of(source)
             + position.1
             + codes[LENGTHS + kind].bits_of(extra)
-            + INTEGER_GROUPS[extra].width;
+            + extra_width;
         let gain = saved - cost as i32;
         if gain > best.gain {
             *best = Repeat {
@@ -168,7 +156,7 @@ impl<'a, F: Fn(usize) -> bool> Search<'a, F> {
     #[inline(always)]
     fn improve(&self, at: usize, best: &mut Repeat) {
         let (text, string) = (self.dictionary.text(), &self.message[at..]);
-        self.index.expect(self.message, at + 1);
+        self.index.expect(self.message, at + 2);
         if at < self.anchor + self.effort.recent_for {
             for distance in self.recent.0.map(|distance| distance as usize) {
                 let earlier = match at.checked_sub(distance) {
@@ -181,7 +169,7 @@ impl<'a, F: Fn(usize) -> bool> Search<'a, F> {
                     .first_chunk::<LEAST_LEN>()
                     .is_some_and(|start| string.starts_with(start))
                 {
-                    self.weigh(at, distance, common_len(earlier, string), best);
+                    self.weigh(at, distance, common_start(earlier, string), best);
                 }
             }
         }
@@ -191,7 +179,7 @@ impl<'a, F: Fn(usize) -> bool> Search<'a, F> {
             let Some(earlier) = self.message.get(place..) else {
                 break;
             };
-            let len = common_len(earlier, string);
+            let len = common_start(earlier, string);
             if len > longest {
                 longest = len;
                 self.weigh(at, at - place, len, best);
@@ -222,6 +210,7 @@ impl<F: Fn(usize) -> bool> Iterator for Search<'_, F> {
         }
         self.recent.take(self.recent.code(best.distance as u32));
         self.anchor = best.start + best.len;
+        self.index.expect(self.message, self.anchor + 1);
         Some(best)
     }
 }

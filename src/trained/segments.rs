@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
+use crate::bits::hash::GOLDEN;
 use crate::bits::unaligned::padded;
 
 /// Samples are compared by their strings of this length.
@@ -15,8 +16,7 @@ const STEP: usize = 128;
 
 fn slots(bytes: &[u8]) -> impl Iterator<Item = usize> {
     let slot = |at: usize| {
-        (u64::from_le_bytes(padded(bytes, at)) << (64 - 8 * GRAM))
-            .wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        (u64::from_le_bytes(padded(bytes, at)) << (64 - 8 * GRAM)).wrapping_mul(GOLDEN)
             >> (64 - SLOT_BITS)
     };
     (0..bytes.len().saturating_sub(GRAM - 1)).map(move |at| slot(at) as usize)

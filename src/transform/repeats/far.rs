@@ -4,6 +4,7 @@
 //! Every so many places are entered in a table, and now and then as many in a row are looked up. One
 //! of these lies where an entered place does in the original of any copy that is long enough.
 
+use crate::bits::hash::GOLDEN;
 use crate::machine::buffer::Buffer;
 use crate::machine::simd::{prefetch, with_simd};
 use crate::transform::compare::{common_prefix, common_suffix};
@@ -36,8 +37,7 @@ fn hash(key: &[u16]) -> u64 {
             .rev()
             .fold(0, |word, &letter| word << 16 | u64::from(letter))
     };
-    let stir =
-        |hash: u64, four| (hash.rotate_left(29) ^ word(four)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let stir = |hash: u64, four| (hash.rotate_left(29) ^ word(four)).wrapping_mul(GOLDEN);
     key.as_chunks().0.iter().fold(0, stir)
 }
 

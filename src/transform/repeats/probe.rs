@@ -1,5 +1,7 @@
 //! A quick look for long repeats in bytes that are otherwise noise, such as two copies of a photo.
 
+use crate::bits::hash::GOLDEN;
+
 /// Only places that start with this byte are looked at. A copy has them where its original does.
 const ANCHOR: u8 = 0x9d;
 const SLOT_BITS: u32 = 16;
@@ -16,8 +18,7 @@ pub fn has_long_repeats(bytes: &[u8]) -> bool {
             break;
         };
         let following = u64::from_le_bytes(following);
-        let slot =
-            (following.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOT_BITS)) as usize % slots;
+        let slot = (following.wrapping_mul(GOLDEN) >> (64 - SLOT_BITS)) as usize % slots;
         anchors += 1;
         repeated += usize::from(std::mem::replace(&mut seen[slot], following) == following);
     }

@@ -3,6 +3,7 @@
 //! After sorting, a second copy of a passage still costs up to a bit a letter, and each further
 //! copy less. So the more copies there are already, the longer a repeat must be.
 
+use crate::bits::hash::GOLDEN;
 use crate::machine::buffer::Buffer;
 use crate::machine::simd::with_simd;
 use crate::transform::compare::{common_prefix, common_suffix};
@@ -17,7 +18,6 @@ const HASH_SHIFT: u32 = 2;
 /// Only the places whose hash starts with this many zeros are looked at. A copy has them where its
 /// original does.
 const ANCHOR_BITS: u32 = 5;
-const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// Hands the repeats to `taker`, and returns the letters that are left.
 pub fn remove_long_repeats(letters: &[u16], taker: &mut dyn Takes) -> Buffer<u16> {
@@ -63,7 +63,7 @@ impl Anchors {
 
     /// Enters the anchor that ends at `end`. Returns where it ended last, and how often it did.
     fn enter(&mut self, hash: u64, end: usize) -> (usize, u32) {
-        let hash = hash.wrapping_mul(MULTIPLIER);
+        let hash = hash.wrapping_mul(GOLDEN);
         let slot = (hash >> 40) as usize & (self.0.len() - 1);
         let check = (hash >> 8) as u32 & !0xff;
         let [earlier, known] = self.0[slot];
@@ -83,7 +83,7 @@ impl Anchors {
         let mut compared = from;
         for (end, &letter) in (from + 1..).zip(&letters[from..]) {
             // Zeros hash to an anchor, so that long padding never reaches the sort.
-            let mixed = u64::from(letter).wrapping_mul(MULTIPLIER);
+            let mixed = u64::from(letter).wrapping_mul(GOLDEN);
             hash = mixed.wrapping_add(hash << HASH_SHIFT);
             if hash.leading_zeros() < ANCHOR_BITS {
                 continue;

@@ -1,0 +1,22 @@
+//! How far two strings of bytes agree, found a word at a time.
+
+use super::unaligned::padded;
+
+/// How many bytes `a` and `b` start with in common, up to `most`, which both have.
+#[inline(always)]
+pub fn common_len(a: &[u8], b: &[u8], most: usize) -> usize {
+    let mut len = 0;
+    loop {
+        let differences = u64::from_le_bytes(padded(a, len)) ^ u64::from_le_bytes(padded(b, len));
+        len += differences.trailing_zeros() as usize / 8;
+        if differences != 0 || len >= most {
+            return len.min(most);
+        }
+    }
+}
+
+/// The same, as far as they go.
+#[inline(always)]
+pub fn common_start(a: &[u8], b: &[u8]) -> usize {
+    common_len(a, b, a.len().min(b.len()))
+}
