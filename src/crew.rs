@@ -75,8 +75,15 @@ fn lend<'scope, T: Send + 'scope>(
         .ok()
 }
 
+/// While this thread waits, it counts as idle, so the other can share out what it has left.
 fn outcome<T>(thread: ScopedJoinHandle<T>) -> T {
-    thread.join().unwrap_or_else(|panic| resume_unwind(panic))
+    let count = |change| {
+        CURRENT.with_borrow(|crew| crew.as_ref().map(|crew| crew.0.fetch_add(change, Relaxed)))
+    };
+    count(1);
+    let outcome = thread.join();
+    count(-1);
+    outcome.unwrap_or_else(|panic| resume_unwind(panic))
 }
 
 /// Runs both, side by side if `pays` and a thread is idle.
@@ -127,17 +134,16 @@ pub fn map<T: Send>(pays: bool, count: usize, work: &(dyn Fn(usize) -> T + Sync)
 }
 
 /// Passes all that `produce` hands over to `consume`, in order. If that `pays`, the consuming moves
-/// to another thread as soon as one is idle; each handing over tells whether it has.
+/// to another thread as soon as one is idle.
 pub fn relay<M: Send, T>(
     pays: bool,
-    produce: impl FnOnce(&mut dyn FnMut(M) -> bool) -> T,
+    produce: impl FnOnce(&mut (dyn FnMut(M) + Send)) -> T,
     mut consume: impl FnMut(M) + Send,
 ) -> T {
+    /// Bounds the memory that messages take.
+    const MOST_WAITING: usize = 12;
     if !pays {
-        return produce(&mut |message| {
-            consume(message);
-            false
-        });
+        return produce(&mut consume);
     }
     let consume = Mutex::new(consume);
     let consume = |message| consume.lock().unwrap_or_else(PoisonError::into_inner)(message);
@@ -145,7 +151,7 @@ pub fn relay<M: Send, T>(
         let mut helper = None;
         let produced = produce(&mut |message| {
             if helper.is_none() && has_spare() {
-                let (sender, receiver) = mpsc::channel();
+                let (sender, receiver) = mpsc::sync_channel(MOST_WAITING);
                 helper = lend(scope, move || receiver.into_iter().for_each(consume))
                     .map(|thread| (sender, thread));
             }
@@ -154,7 +160,6 @@ pub fn relay<M: Send, T>(
                 Some((sender, _)) => drop(sender.send(message)),
                 None => consume(message),
             }
-            helper.is_some()
         });
         if let Some((sender, thread)) = helper {
             drop(sender);
@@ -177,12 +182,13 @@ mod tests {
                 assert_eq!(here != there, threads > 1);
                 assert_eq!(map(true, 100, &|index| index), Vec::from_iter(0..100));
                 let mut consumed = Vec::new();
-                let moved = relay(
+                relay(
                     true,
-                    |send| (0..100).map(send).filter(|&moved| moved).count(),
-                    |number| consumed.push(number),
+                    |send| (0..100).for_each(send),
+                    |number| consumed.push((number, id())),
                 );
-                assert_eq!((consumed, moved > 0), (Vec::from_iter(0..100), threads > 1));
+                assert_eq!(consumed[0].1 != here, threads > 1);
+                assert!(consumed.into_iter().map(|(number, _)| number).eq(0..100));
             });
         }
         assert!(!has_spare());

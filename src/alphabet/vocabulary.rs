@@ -5,6 +5,7 @@ use fearless_simd::{u8x32, u32x16};
 
 use super::Encoding;
 use super::tokens::{BATCH, TOKEN_LIMIT, Tokens};
+use crate::bits::hash::GOLDEN;
 use crate::bits::unaligned::padded;
 use crate::crew;
 use crate::machine::buffer::Buffer;
@@ -59,7 +60,7 @@ fn hash(key: &Key) -> u64 {
     let term = |index: usize, factor: u64| {
         u64::from_le_bytes(key.as_chunks().0[index]).wrapping_mul(factor)
     };
-    term(0, 0x9e37_79b9_7f4a_7c15)
+    term(0, GOLDEN)
         .wrapping_add(term(1, 0xc2b2_ae3d_27d4_eb4f))
         .wrapping_add(term(2, 0xd6e8_feb8_6659_fd93))
         .wrapping_add(term(3, 0xa076_1d64_78bd_642f))
@@ -92,22 +93,21 @@ pub struct Vocabulary {
 pub struct Numbered {
     /// Frequent tokens come early, so nearly all numbers fit. The others are `LATE` here.
     pub numbers: Buffer<u16>,
+    /// The most characters that the text can have.
+    pub most_letters: usize,
     pub late_numbers: Vec<u32>,
     /// The bytes of each token that is `UNLISTED`, behind their number.
-    unlisted: Vec<u8>,
+    pub unlisted: Vec<u8>,
     /// If the numbers are those of a vocabulary of its own, the number that each stands for.
     pub renumbering: Option<Vec<u32>>,
 }
 
-impl Numbered {
-    /// The tokens that are `UNLISTED`, in order.
-    pub fn unlisted(&self) -> impl Iterator<Item = &[u8]> {
-        let mut bytes = &self.unlisted[..];
-        std::iter::from_fn(move || {
-            let len = *bytes.split_off_first()?;
-            bytes.split_off(..usize::from(len))
-        })
-    }
+/// The tokens in [`Numbered::unlisted`], in order.
+pub fn unlisted_tokens(mut bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || {
+        let len = *bytes.split_off_first()?;
+        bytes.split_off(..usize::from(len))
+    })
 }
 
 /// Where a long text is cut, so that two threads can read it: behind a blank near its middle.
@@ -122,27 +122,33 @@ fn middle(text: &[u8], encoding: Encoding) -> usize {
 }
 
 impl Vocabulary {
-    /// The vocabulary of `text`, and its one or two halves as numbers.
+    /// The vocabulary of `text`, and its numbers: in two halves, if two threads have read it.
     pub fn read(text: &[u8], encoding: Encoding) -> (Self, Vec<Numbered>) {
         let (first, second) = text.split_at(middle(text, encoding));
-        if !second.is_empty() && crew::has_spare() {
-            let read = |half| {
-                let mut vocabulary = Self::for_text(text.len());
-                (vocabulary.number(half, encoding), vocabulary)
+        let read = |parts: &[&[u8]]| {
+            let mut vocabulary = Self::for_text(text.len());
+            let mut numbered = Numbered {
+                numbers: Buffer::with_room(0, 2 * text.len() / encoding.width()),
+                most_letters: 0,
+                late_numbers: Vec::new(),
+                unlisted: Vec::new(),
+                renumbering: None,
             };
+            for part in parts {
+                numbered = vocabulary.number(part, encoding, numbered);
+            }
+            (numbered, vocabulary)
+        };
+        if !second.is_empty() && crew::has_spare() {
             let ((first, mut all), (mut second, own)) =
-                crew::both(true, || read(first), || read(second));
+                crew::both(true, || read(&[first]), || read(&[second]));
             second.renumbering = all.take_in(&own);
             if second.renumbering.is_some() {
                 return (all, vec![first, second]);
             }
         }
-        let mut vocabulary = Self::for_text(text.len());
-        let halves = [first, second].into_iter().filter(|half| !half.is_empty());
-        let halves = halves
-            .map(|half| vocabulary.number(half, encoding))
-            .collect();
-        (vocabulary, halves)
+        let (whole, vocabulary) = read(&[first, second]);
+        (vocabulary, vec![whole])
     }
 
     fn for_text(len: usize) -> Self {
@@ -162,7 +168,11 @@ impl Vocabulary {
     /// has found no slot: then `None`.
     fn take_in(&mut self, later: &Self) -> Option<Vec<u32>> {
         let mut numbers = vec![UNLISTED];
-        with_simd!(simd => for (key, &count) in later.keys().iter().zip(later.counts()).skip(1) {
+        with_simd!(simd => for (at, (key, &count)) in later.keys().iter().zip(later.counts()).enumerate().skip(1) {
+            if let Some([soon, .., last]) = later.keys().get(at + 8..at + 16) {
+                prefetch(&self.keys, self.slots[first_slot(soon, &self.slots)] as usize);
+                prefetch(&self.slots, first_slot(last, &self.slots));
+            }
             let number = self.add(simd, key);
             self.counts[number as usize] += count - 1;
             numbers.push(number);
@@ -171,12 +181,17 @@ impl Vocabulary {
             .then_some(numbers)
     }
 
-    fn number(&mut self, text: &[u8], encoding: Encoding) -> Numbered {
-        let mut narrow_numbers = Buffer::zeroed(text.len() / encoding.width());
-        let mut late_numbers = Vec::new();
+    /// Appends the numbers of `text` to those of an `earlier` one.
+    fn number(&mut self, text: &[u8], encoding: Encoding, earlier: Numbered) -> Numbered {
+        let Numbered {
+            mut late_numbers,
+            mut unlisted,
+            ..
+        } = earlier;
+        let most_letters = earlier.most_letters + text.len() / encoding.width();
+        let mut done = earlier.numbers.len();
+        let mut narrow_numbers = earlier.numbers.reshaped::<u16>(most_letters);
         let mut numbers = [0; BATCH];
-        let mut unlisted = Vec::new();
-        let mut done = 0;
         let mut tokens = Tokens::new(text, encoding);
         let mut batch = Batch {
             keys: [[0; 32]; BATCH],
@@ -213,6 +228,7 @@ impl Vocabulary {
         narrow_numbers.truncate(done);
         Numbered {
             numbers: narrow_numbers,
+            most_letters,
             late_numbers,
             unlisted,
             renumbering: None,

@@ -4,6 +4,8 @@
 //! written as the number of characters to drop from the entry before it, then those to add. Unlike
 //! the length of the shared prefix, that repeats from one stem's endings to the next stem's.
 
+use std::sync::{Mutex, PoisonError};
+
 use super::Encoding;
 use crate::bits::{Corrupt, ensure};
 use crate::crew;
@@ -118,7 +120,20 @@ impl Builder {
     }
 }
 
+/// Threads share a join in parts of this many letters.
+const PART: usize = 1 << 17;
+
 const MISFIT: &str = "the letters do not add up to the block's size";
+
+/// How many entries `symbols` spell: one ends with each that is the last, or before one that adds nothing.
+pub fn entry_count(symbols: &[u16]) -> Result<usize, Corrupt> {
+    let count = 1 + symbols
+        .iter()
+        .skip(1)
+        .filter(|&&next| next < FIRST_UNIT)
+        .count();
+    ensure(count <= MOST_ENTRIES, "the word list has too many entries").map(|()| count)
+}
 
 /// The decoder's word list: the bytes of each entry.
 pub struct Strings {
@@ -136,7 +151,7 @@ impl Strings {
         let mut next_units = spellings.iter();
         let mut strings = Self {
             bytes: vec![0; ENTRY_LIMIT],
-            places: Vec::new(),
+            places: Vec::with_capacity(entry_count(symbols)?),
         };
         let mut entry = [0; ENTRY_LIMIT + 3];
         // The entry's length in bytes after each of its `depth` characters.
@@ -166,10 +181,6 @@ impl Strings {
                 ends[depth] = end;
             }
             if symbols.get(at + 1).is_none_or(|&next| next < FIRST_UNIT) {
-                ensure(
-                    strings.places.len() < MOST_ENTRIES,
-                    "the word list has too many entries",
-                )?;
                 let offset = strings.bytes.len();
                 strings
                     .places
@@ -182,10 +193,6 @@ impl Strings {
         Ok(strings)
     }
 
-    pub fn entries(&self) -> usize {
-        self.places.len()
-    }
-
     /// Replaces `letters` by their entries, which must make `len` bytes, with `spare` more behind
     /// them. It works backwards, so that the text seldom reaches letters that are still to be read.
     pub fn join(
@@ -194,8 +201,8 @@ impl Strings {
         len: usize,
         spare: usize,
     ) -> Result<Buffer<u8>, Corrupt> {
-        if letters.len() > 1 << 18 && crew::has_spare() {
-            return self.join_in_halves(&letters, len, spare);
+        if letters.len() > 2 * PART && crew::has_spare() {
+            return self.join_in_parts(&letters, len, spare);
         }
         const BATCH: usize = 1024;
         let mut left = letters.len();
@@ -221,26 +228,34 @@ impl Strings {
         Ok(buffer)
     }
 
-    /// Into fresh memory, since the second half would overwrite the letters of the first.
-    fn join_in_halves(
+    /// Into fresh memory, since one part would overwrite the letters of another.
+    fn join_in_parts(
         &self,
         letters: &[u16],
         len: usize,
         spare: usize,
     ) -> Result<Buffer<u8>, Corrupt> {
-        let (first, second) = letters.split_at(letters.len() / 2);
         let lens: Vec<u8> = self.places.iter().map(|&place| place as u8).collect();
-        let middle = first
-            .iter()
-            .map(|&letter| usize::from(lens[usize::from(letter)]))
-            .sum();
         let mut buffer = Buffer::zeroed(len + spare);
-        let (front, back) = buffer[..len]
-            .split_at_mut_checked(middle)
-            .ok_or(Corrupt(MISFIT))?;
-        let (front, back) =
-            crew::both(true, || self.fill(first, front), || self.fill(second, back));
-        front.and(back).map(|()| buffer)
+        // Each part takes its room in turn, and is filled while the next one is measured.
+        let rest = Mutex::new((letters.chunks(PART), &mut buffer[..len]));
+        let join_next = |_| {
+            let (letters, text) = {
+                let (parts, room) = &mut *rest.lock().unwrap_or_else(PoisonError::into_inner);
+                let letters = parts.next().unwrap_or_default();
+                let len = letters
+                    .iter()
+                    .map(|&letter| usize::from(lens[usize::from(letter)]))
+                    .sum();
+                (letters, room.split_off_mut(..len))
+            };
+            self.fill(letters, text.ok_or(Corrupt(MISFIT))?)
+        };
+        crew::map(true, letters.len().div_ceil(PART), &join_next)
+            .into_iter()
+            .collect::<Result<(), _>>()?;
+        let (_, unfilled) = rest.into_inner().unwrap_or_else(PoisonError::into_inner);
+        ensure(unfilled.is_empty(), MISFIT).map(|()| buffer)
     }
 
     /// Fills `text` exactly, from its end, with the entries of `letters`.

@@ -1,14 +1,16 @@
 //! Choosing the words that become letters, and writing a text in them.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 use std::cmp::Reverse;
 
 use super::Encoding;
 use super::characters::{Characters, sort_tokens};
 use super::tokens::TOKEN_LIMIT;
-use super::vocabulary::{LATE, Numbered, UNLISTED, Vocabulary};
+use super::vocabulary::{LATE, Numbered, UNLISTED, Vocabulary, unlisted_tokens};
 use super::word_list::{Builder, MOST_ENTRIES, WordList};
 use crate::bits::cost::total_cost;
+use crate::crew;
 use crate::machine::buffer::Buffer;
 
 /// A text whose tokens have been found and counted.
@@ -26,7 +28,9 @@ impl Census {
         let (vocabulary, halves) = Vocabulary::read(text, encoding);
         let characters = Characters::new(
             &vocabulary,
-            halves.iter().flat_map(Numbered::unlisted),
+            halves
+                .iter()
+                .flat_map(|half| unlisted_tokens(&half.unlisted)),
             encoding,
         );
         Self {
@@ -69,19 +73,35 @@ impl Census {
     pub fn split(self, least_count: u32) -> Option<(WordList, Buffer<u16>)> {
         let Self {
             encoding,
-            text_len,
             counts,
             halves,
             characters,
+            ..
         } = self;
         let room = MOST_ENTRIES.checked_sub(characters.units.len())?;
         let is_word = choose_words(&counts, &characters, least_count, room);
         let (word_list, recipes) = enter_tokens(&characters, &is_word);
-        let mut letters = Buffer::zeroed(text_len / encoding.width());
-        let len = halves.into_iter().fold(0, |len, half| {
-            len + write(&half, &recipes, &characters, encoding, &mut letters[len..])
-        });
-        letters.truncate(len);
+        let surplus = |(&count, &recipe): (&u32, &u32)| match recipe.checked_sub(SPELT) {
+            Some(offset) => count as usize * usize::from(recipes.spelt[offset as usize] - 1),
+            None => 0,
+        };
+        let surplus = counts
+            .iter()
+            .zip(&recipes.of_token)
+            .skip(1)
+            .map(surplus)
+            .sum::<usize>()
+            + halves.iter().map(|half| half.unlisted.len()).sum::<usize>();
+        let write = |half| write(half, surplus, &recipes, &characters, encoding);
+        let mut halves = halves.into_iter();
+        let (first, second) = (halves.next().expect("a text has numbers"), halves.next());
+        let (mut letters, later) =
+            crew::both(second.is_some(), || write(first), || second.map(write));
+        if let Some(later) = later {
+            let len = letters.len();
+            letters = letters.reshaped(len + later.len());
+            letters[len..].copy_from_slice(&later);
+        }
         Some((word_list, letters))
     }
 }
@@ -152,14 +172,15 @@ fn enter_tokens(characters: &Characters, is_word: &[bool]) -> (WordList, Recipes
     )
 }
 
-/// Returns how many letters it has written.
+/// Turns the numbers into letters, of which there are at most `surplus` more. That happens in place:
+/// the numbers first move up by so many.
 fn write(
-    numbered: &Numbered,
+    numbered: Numbered,
+    surplus: usize,
     recipes: &Recipes,
     characters: &Characters,
     encoding: Encoding,
-    letters: &mut [u16],
-) -> usize {
+) -> Buffer<u16> {
     let of_token: Cow<[u32]> = match &numbered.renumbering {
         Some(numbers) => numbers
             .iter()
@@ -167,30 +188,34 @@ fn write(
             .collect(),
         None => Cow::from(&recipes.of_token),
     };
-    let len = letters.len();
+    let count = numbered.numbers.len();
+    let len = numbered.most_letters.min(count + surplus);
+    let mut letters = numbered.numbers.reshaped::<u16>(len);
+    letters.copy_within(..count, len - count);
+    let mut room = Cell::from_mut(&mut letters[..]).as_slice_of_cells();
+    let mut numbers = &room[len - count..];
     let mut late_numbers = numbered.late_numbers.iter().copied();
-    let mut unlisted = numbered.unlisted();
+    let mut unlisted = unlisted_tokens(&numbered.unlisted);
     let early = &of_token[..of_token.len().min(LATE.into())];
-    let (mut numbers, mut room) = (&numbered.numbers[..], letters);
     loop {
         let mut done = 0;
-        for (letter, &number) in room.iter_mut().zip(numbers) {
-            match early.get(usize::from(number)) {
-                Some(&recipe) if recipe < SPELT => *letter = recipe as u16,
+        for (letter, number) in room.iter().zip(numbers) {
+            match early.get(usize::from(number.get())) {
+                Some(&recipe) if recipe < SPELT => letter.set(recipe as u16),
                 _ => break,
             }
             done += 1;
         }
-        (numbers, room) = (&numbers[done..], &mut room[done..]);
-        let number = match numbers.split_off_first() {
-            Some(&LATE) => late_numbers.next().expect("every late number is kept"),
-            Some(&number) => number.into(),
+        (numbers, room) = (&numbers[done..], &room[done..]);
+        let number = match numbers.split_off_first().map(Cell::get) {
+            Some(LATE) => late_numbers.next().expect("every late number is kept"),
+            Some(number) => number.into(),
             None => break,
         };
         let mut push = |letter| {
-            *room
-                .split_off_first_mut()
-                .expect("a letter takes a character or more") = letter
+            room.split_off_first()
+                .expect("a letter takes a character or more")
+                .set(letter);
         };
         let letter_of = |index: u16| recipes.letter_of_character[usize::from(index)];
         let recipe = of_token[number as usize];
@@ -209,5 +234,7 @@ fn write(
                 .for_each(|&index| push(letter_of(index)));
         }
     }
-    len - room.len()
+    let len = len - room.len();
+    letters.truncate(len);
+    letters
 }

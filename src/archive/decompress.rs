@@ -52,7 +52,7 @@ pub fn decompress(
         report(totals);
         Ok(())
     };
-    let decode = |payload: Payload| payload.decode(&pool, dictionary);
+    let decode = |payload: Payload| payload.decode(dictionary);
     scheduler::run(&mut blocks, decode, write, budget, stop)?;
     let len = blocks.reader.original_len();
     if range.start > len {

@@ -141,7 +141,7 @@ impl<R: Read> ArchiveReader<R> {
             let pool = Pool::default();
             return self
                 .read_payload(*block, &pool)?
-                .decode(&pool, self.dictionary.as_ref())
+                .decode(self.dictionary.as_ref())
                 .map(drop);
         }
         self.input
@@ -276,27 +276,11 @@ impl Payload {
         Self { block, bytes }
     }
 
-    pub fn decode(
-        mut self,
-        pool: &Pool,
-        dictionary: Option<&Dictionary>,
-    ) -> Result<Original, Error> {
-        let named = dictionary.filter(|_| self.block.dictionary.is_some());
-        let Located { header, offset, .. } = self.block;
-        let decoded = decode_block(
-            &header,
-            &mut self.bytes[..header.payload_len],
-            named.map(Dictionary::prepared),
-        )
-        .map_err(|fault| explain(fault, offset))?;
-        let bytes = match decoded {
-            Some(decoded) => {
-                pool.give(self.bytes);
-                decoded
-            }
-            None => self.bytes,
-        };
-        let block = self.block;
+    pub fn decode(self, dictionary: Option<&Dictionary>) -> Result<Original, Error> {
+        let Self { block, bytes } = self;
+        let named = dictionary.filter(|_| block.dictionary.is_some());
+        let bytes = decode_block(&block.header, bytes, named.map(Dictionary::prepared))
+            .map_err(|fault| explain(fault, block.offset))?;
         Ok(Original { block, bytes })
     }
 }

@@ -163,11 +163,7 @@ impl Search<'_> {
         let mut copy = Buffer::zeroed(payload.len());
         copy.copy_from_slice(payload);
         let dictionary = self.dictionary.map(Dictionary::prepared);
-        Some(
-            decode_block(block, &mut copy, dictionary)
-                .ok()?
-                .unwrap_or(copy),
-        )
+        decode_block(block, copy, dictionary).ok()
     }
 }
 

@@ -4,6 +4,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8, u16x16, u32x8};
 
+use super::sections::put_section;
 use super::unaligned::padded;
 
 pub const TOTAL_BITS: u32 = 12;
@@ -169,17 +170,16 @@ impl LaneEncoder {
         self.loose_len = 0;
     }
 
-    pub fn finish(mut self) -> Vec<u8> {
+    /// Appends the code as a section.
+    pub fn finish(mut self, out: &mut Vec<u8>) {
         for (lane, places) in self.places.iter_mut().enumerate() {
             let Registers { value, carry, .. } = self.registers[lane / WIDTH];
             let (low, carry) = (value[lane % WIDTH], carry[lane % WIDTH] >> 16);
             places.put(&mut self.words, (low >> 16) as u16, carry as u16, 0);
             places.put(&mut self.words, low as u16, 0, 0);
         }
-        self.words
-            .iter()
-            .flat_map(|word| word.to_le_bytes())
-            .collect()
+        self.words.iter_mut().for_each(|word| *word = word.to_le());
+        put_section(out, bytemuck::cast_slice(&self.words));
     }
 }
 

@@ -56,8 +56,9 @@ impl<W: Word, const VAST: bool> AlphabetTables<W, VAST> {
     /// All counts start at 0, with letter `i` at rank `i`, and may reach `most_count`.
     pub fn new(letters: usize, most_count: usize) -> Self {
         let len = 3 * W::table_len(letters) + W::table_len(most_count);
-        let words = match VAST && most_count < FEW_LETTERS {
-            true => Buffer::sparse(len),
+        // Few of the counts up to the most are ever reached.
+        let words = match !VAST || most_count < FEW_LETTERS {
+            true => Buffer::in_small_pages(len),
             false => Buffer::zeroed(len),
         };
         let mut tables = Self {
@@ -89,10 +90,7 @@ impl<W: Word, const VAST: bool> AlphabetTables<W, VAST> {
 
     /// Slides the window over the letters from `start` on, as far as one passage goes or until the
     /// window is full, and returns how many that were.
-    ///
-    /// It does what `increment` and `exchange` would, but all counts first and then all swaps.
-    /// Letter by letter, every load would wait for a store at the end of a long chain.
-    #[inline(never)]
+    #[inline(always)]
     pub fn slide<L: Letter>(
         &mut self,
         letters: &[L],
@@ -100,24 +98,40 @@ impl<W: Word, const VAST: bool> AlphabetTables<W, VAST> {
         window: usize,
         passage: &mut Passage<W>,
     ) -> usize {
+        let (end, leaving) = match start.checked_sub(window) {
+            Some(oldest) => (letters.len(), &letters[oldest..]),
+            None => (letters.len().min(window), &[][..]),
+        };
+        let len = PASSAGE.min(end - start);
+        self.pass(&letters[start..][..len], leaving, passage);
+        len
+    }
+
+    /// Slides the window over at most one passage of letters. As many are `leaving` it, or none
+    /// while it is not yet full.
+    ///
+    /// It does what `increment` and `exchange` would, but all counts first and then all swaps.
+    /// Letter by letter, every load would wait for a store at the end of a long chain.
+    #[inline(never)]
+    pub fn pass<L: Letter>(&mut self, entering: &[L], leaving: &[L], passage: &mut Passage<W>) {
         let mut alphabet = self.alphabet();
         let Passage {
             ranks,
             risen,
             fallen,
         } = passage;
-        let len = PASSAGE.min(letters.len() - start);
-        if start < window {
-            let entering = &letters[start..][..len.min(window - start)];
+        let len = entering.len();
+        assert!(len <= PASSAGE, "a passage has room for each letter");
+        if leaving.is_empty() {
             for (&letter, risen) in entering.iter().zip(&mut *risen) {
                 *risen = alphabet.count_up(letter.into());
             }
             for ((&letter, &risen), rank) in entering.iter().zip(&*risen).zip(ranks) {
                 *rank = alphabet.swap(letter.into(), risen);
             }
-            return entering.len();
+            return;
         }
-        let (entering, leaving) = (&letters[start..][..len], &letters[start - window..][..len]);
+        let leaving = &leaving[..len];
         for at in 0..len {
             (risen[at], fallen[at]) = alphabet.count_both(entering[at].into(), leaving[at].into());
         }
@@ -125,7 +139,6 @@ impl<W: Word, const VAST: bool> AlphabetTables<W, VAST> {
             ranks[at] = alphabet.swap(entering[at].into(), risen[at]);
             alphabet.swap(leaving[at].into(), fallen[at]);
         }
-        len
     }
 }
 

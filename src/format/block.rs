@@ -48,33 +48,31 @@ pub fn encode_blocks(
     headers
 }
 
-/// Decodes and checks a block. `None` means that it was stored, and `payload` now is the original.
+/// Decodes and checks a block, from the bytes that start with its payload. A stored one stays in them.
 pub fn decode_block(
     block: &BlockHeader,
-    payload: &mut [u8],
+    mut payload: Buffer<u8>,
     dictionary: Option<&Prepared>,
-) -> Result<Option<Buffer<u8>>, Fault> {
-    add_to_each(payload, MASK.wrapping_neg());
-    let decoded = match block.method {
-        Method::Stored => None,
-        method => Some(
-            method::decode(
-                method,
-                block.layer,
-                &block.coding,
-                payload,
-                block.len,
-                dictionary,
-            )
-            .map_err(|refusal| match refusal {
-                Refusal::Corrupt(cause) => Fault::Damaged(cause),
-                Refusal::Unknown(field, value) => Fault::Unknown(field, value),
-            })?,
-        ),
+) -> Result<Buffer<u8>, Fault> {
+    payload.truncate(block.payload_len);
+    add_to_each(&mut payload, MASK.wrapping_neg());
+    let original = match block.method {
+        Method::Stored => payload,
+        method => method::decode(
+            method,
+            block.layer,
+            &block.coding,
+            payload,
+            block.len,
+            dictionary,
+        )
+        .map_err(|refusal| match refusal {
+            Refusal::Corrupt(cause) => Fault::Damaged(cause),
+            Refusal::Unknown(field, value) => Fault::Unknown(field, value),
+        })?,
     };
-    let original = decoded.as_deref().unwrap_or(payload);
-    if original.len() != block.len || !checksums_agree(block.checksum, crc32fast::hash(original)) {
+    if original.len() != block.len || !checksums_agree(block.checksum, crc32fast::hash(&original)) {
         return Err(Fault::Damaged("a block fails its checksum"));
     }
-    Ok(decoded)
+    Ok(original)
 }

@@ -8,8 +8,8 @@ use bytemuck::Pod;
 use memmap2::MmapMut;
 
 const HUGE_PAGE: usize = 2 << 20;
-/// From here on, clearing a whole huge page is cheaper than faulting small ones in.
-const MAP_FROM: usize = HUGE_PAGE / 4;
+/// Below this, most of a huge page would be cleared in vain, and the heap often has freed memory.
+const MAP_FROM: usize = HUGE_PAGE / 2 + 1;
 
 /// A slice of plain values, aligned to at most 8 bytes, that starts out zeroed.
 pub struct Buffer<T> {
@@ -46,8 +46,8 @@ impl<T: Pod> Buffer<T> {
         Self::with_room(len, 0)
     }
 
-    /// For a table of which little will be touched: each touch would clear a whole huge page.
-    pub fn sparse(len: usize) -> Self {
+    /// In small pages, as for a table of which little will be touched.
+    pub fn in_small_pages(len: usize) -> Self {
         Self {
             memory: Memory::Heap(vec![0; (len * size_of::<T>()).div_ceil(8)]),
             len,

@@ -20,10 +20,7 @@ pub fn decode(
     size: usize,
     coding: &Coding,
 ) -> Result<Buffer<u16>, Corrupt> {
-    repeated::decode(
-        input,
-        letters,
-        |input, literals, _| huffman::decode_shortest(input, size, coding.delta, literals),
-        repeated::decode_huffman_repeats,
-    )
+    repeated::decode(input, letters, |input, literals| {
+        huffman::decode_shortest(input, size, coding.delta, literals)
+    })
 }

@@ -1,9 +1,13 @@
 //! The payload of a coded block: its alphabet, its word list if it has one, and its letters.
 
+use std::ops::Deref;
+
 use super::split::{Meaning, Split, split};
 use super::{Coding, Method, Settings, letters};
 use crate::alphabet::detect::Content;
-use crate::alphabet::word_list::{MOST_ENTRIES, MOST_SYMBOLS, Strings, WordList, symbol_count};
+use crate::alphabet::word_list::{
+    MOST_ENTRIES, MOST_SYMBOLS, Strings, WordList, entry_count, symbol_count,
+};
 use crate::alphabet::{Encoding, units};
 use crate::bits::sections::{Input, put_number};
 use crate::bits::{Corrupt, Refusal, ensure};
@@ -55,23 +59,25 @@ pub fn encode_split(
     let Meaning::Entries(_, word_list) = meaning else {
         return encode_letters(out);
     };
-    let mut coded_letters = Vec::new();
+    // The short list goes in front of the letters, which are then not copied.
+    let (start, mut list) = (out.len(), Vec::new());
     crew::both(
         word_list.symbols.len() > 1 << 14,
-        || encode_letters(&mut coded_letters),
-        || encode_word_list(word_list, settings, out),
+        || encode_letters(out),
+        || encode_word_list(word_list, settings, &mut list),
     );
-    put_number(out, letters.len());
-    out.extend_from_slice(&coded_letters);
+    put_number(&mut list, letters.len());
+    out.splice(start..start, list);
 }
 
+/// A `payload` that is owned is freed before the letters are joined, when most memory is in use.
 pub fn decode(
     method: Method,
     coding: &Coding,
-    payload: &[u8],
+    payload: impl Deref<Target = [u8]>,
     len: usize,
 ) -> Result<Buffer<u8>, Refusal> {
-    let mut input = Input(payload);
+    let mut input = Input(&payload);
     let alphabet = input.byte()?;
     let encoding = match alphabet.checked_sub(FIRST_WORD_LIST) {
         Some(index) => Some(
@@ -82,28 +88,37 @@ pub fn decode(
         None => None,
     };
     let width = encoding.map_or(if alphabet == BYTES { 1 } else { 2 }, Encoding::width);
-    let odd = input.bytes(len % width)?;
-    let strings = encoding
-        .map(|encoding| decode_word_list(method, &mut input, encoding, len, coding))
+    let odd = input.bytes(len % width)?.to_vec();
+    let list = encoding
+        .map(|_| decode_word_list(method, &mut input, len, coding))
         .transpose()?;
-    let (count, size) = match &strings {
-        Some(strings) => (
+    let (count, size) = match &list {
+        Some((_, symbols)) => (
             input.number(len / width, "a block has more letters than bytes")?,
-            strings.entries(),
+            entry_count(symbols)?,
         ),
         None => (len / width, 1 << (8 * width)),
     };
     ensure(count > 0, "a block has no letters")?;
     // The bytes take the letters' place, since fresh memory costs as much as the join itself.
     let letters = Buffer::with_room(count, len.max(2 * count) + letters::OVERSHOOT);
-    let letters = letters::decode(method, &mut input, letters, size, coding)?;
+    let (letters, strings) = crew::both(
+        list.is_some() && size > 1 << 12,
+        || letters::decode(method, &mut input, letters, size, coding),
+        || {
+            list.zip(encoding)
+                .map(|((units, symbols), encoding)| Strings::read(&units, &symbols, encoding))
+        },
+    );
+    let (strings, letters) = (strings.transpose()?, letters?);
     input.finish()?;
+    drop(payload);
     let mut bytes = match &strings {
         Some(strings) => strings.join(letters, len - odd.len(), odd.len())?,
         None if alphabet == BYTES => units::join_bytes(letters),
         None => units::join_units(letters, alphabet == UNITS_BE, odd.len()),
     };
-    bytes[len - odd.len()..].copy_from_slice(odd);
+    bytes[len - odd.len()..].copy_from_slice(&odd);
     Ok(bytes)
 }
 
@@ -117,13 +132,13 @@ fn encode_word_list(word_list: &WordList, settings: &Settings, out: &mut Vec<u8>
     letters::encode(&word_list.symbols, symbol_count(gaps.len()), settings, out);
 }
 
+/// Its characters, and its symbols.
 fn decode_word_list(
     method: Method,
     input: &mut Input,
-    encoding: Encoding,
     len: usize,
     coding: &Coding,
-) -> Result<Strings, Corrupt> {
+) -> Result<(Vec<u16>, Buffer<u16>), Corrupt> {
     const TOO_LARGE: &str = "the word list is too large for its block";
     let mut gaps = vec![0; input.number(len.min(MOST_ENTRIES), TOO_LARGE)?];
     huffman::decode_integers(input, &mut gaps)?;
@@ -143,5 +158,5 @@ fn decode_word_list(
         symbol_count(units.len()),
         coding,
     )?;
-    Strings::read(&units, &symbols, encoding)
+    Ok((units, symbols))
 }

@@ -5,7 +5,9 @@ use crate::bits::Corrupt;
 use crate::bits::sections::{Input, put_number};
 use crate::coder::huffman;
 use crate::machine::buffer::Buffer;
-use crate::transform::repeats::{self, CHUNK, Effort, Expander, LEAST_LEN, Repeats, Takes};
+use crate::transform::repeats::{
+    self, CHUNK, Effort, Expander, LEAST_LEN, Repeats, Subject, Takes,
+};
 
 /// The search for repeats of `huffman` and `stream`.
 pub fn search(
@@ -14,20 +16,43 @@ pub fn search(
     settings: &Settings,
     taker: &mut dyn Takes,
 ) -> Buffer<u16> {
-    let (len, alphabet) = (letters.len(), settings.alphabet);
-    let has_time = settings.is_small && settings.level >= 6 && alphabet != Alphabet::Records;
-    let effort = Effort::unhurried(len).filter(|_| has_time);
-    let effort = effort.unwrap_or(Effort::new(
-        settings.level,
-        len,
-        alphabet == Alphabet::Words,
-    ));
+    let subject = match settings.alphabet {
+        Alphabet::Records => Subject::Column,
+        _ if settings.is_small && settings.level >= 6 => Subject::SmallInput,
+        Alphabet::Words => Subject::Words,
+        _ => Subject::Other,
+    };
+    let effort = Effort::new(settings.level, letters.len(), subject);
     repeats::find(letters, size, effort, taker)
 }
 
-pub fn put_counts(literals: usize, repeats: usize, out: &mut Vec<u8>) {
-    put_number(out, literals);
-    put_number(out, repeats);
+#[derive(Clone, Copy, Default)]
+pub struct Counts {
+    pub literals: usize,
+    pub repeats: usize,
+}
+
+impl Counts {
+    pub fn write(self, out: &mut Vec<u8>) {
+        put_number(out, self.literals);
+        put_number(out, self.repeats);
+    }
+
+    /// For `len` letters.
+    pub fn read(input: &mut Input, len: usize) -> Result<Self, Corrupt> {
+        let literals = input.number(len, "a block has more literals than letters")?;
+        let repeats = input.number(
+            (len - literals) / LEAST_LEN,
+            "a block has more repeats than fit in it",
+        )?;
+        Ok(Self { literals, repeats })
+    }
+
+    /// Room for each chunk of repeats.
+    pub fn blank_chunks(self) -> impl Iterator<Item = Repeats> {
+        let blank = move |done: usize| [(); 3].map(|()| vec![0; CHUNK.min(self.repeats - done)]);
+        (0..self.repeats).step_by(CHUNK).map(blank)
+    }
 }
 
 /// With the repeats in Huffman codes. `find` hands them over, and returns the literals.
@@ -43,53 +68,28 @@ pub fn encode(
             .iter()
             .for_each(|column| huffman::encode_integers(column, &mut coded_repeats));
     });
-    put_counts(literals.len(), count, out);
+    Counts {
+        literals: literals.len(),
+        repeats: count,
+    }
+    .write(out);
     encode_literals(&mut literals, out);
     out.extend_from_slice(&coded_repeats);
 }
 
-pub fn decode_huffman_repeats(input: &mut Input, columns: &mut Repeats) -> Result<(), Corrupt> {
-    columns
-        .iter_mut()
-        .try_for_each(|column| huffman::decode_integers(input, column))
-}
-
-/// Reads the first chunks of repeats, for when another thread is still busy with the literals.
-pub type ReadAhead<'r, 'a> = &'r mut dyn FnMut(&mut Input<'a>) -> Result<(), Corrupt>;
-
-pub fn decode<'a>(
-    input: &mut Input<'a>,
+/// The counterpart of [`encode`].
+pub fn decode(
+    input: &mut Input,
     letters: Buffer<u16>,
-    decode_literals: impl FnOnce(&mut Input<'a>, &mut [u16], ReadAhead<'_, 'a>) -> Result<(), Corrupt>,
-    mut decode_repeats: impl FnMut(&mut Input<'a>, &mut Repeats) -> Result<(), Corrupt>,
+    decode_literals: impl FnOnce(&mut Input, &mut [u16]) -> Result<(), Corrupt>,
 ) -> Result<Buffer<u16>, Corrupt> {
-    let len = letters.len();
-    let literals = input.number(len, "a block has more literals than letters")?;
-    let count = input.number(
-        (len - literals) / LEAST_LEN,
-        "a block has more repeats than fit in it",
-    )?;
-    let mut chunk_lens = (0..count)
-        .step_by(CHUNK)
-        .map(|done| CHUNK.min(count - done));
-    let mut read = |input: &mut Input<'a>, len: usize, mut chunk: Repeats| {
-        chunk.iter_mut().for_each(|column| column.resize(len, 0));
-        decode_repeats(input, &mut chunk).map(|()| chunk)
-    };
-    let (mut expander, mut ahead) = (Expander::new(letters, literals), Vec::new());
-    decode_literals(input, expander.literals(), &mut |input| {
-        // In no more memory than the letters themselves take.
-        for len in chunk_lens.by_ref().take(len / 6 / CHUNK) {
-            ahead.push(read(input, len, Repeats::default())?);
+    let counts = Counts::read(input, letters.len())?;
+    let mut expander = Expander::new(letters, counts.literals);
+    decode_literals(input, expander.literals())?;
+    for mut chunk in counts.blank_chunks() {
+        for column in &mut chunk {
+            huffman::decode_integers(input, column)?;
         }
-        Ok(())
-    })?;
-    ahead
-        .into_iter()
-        .try_for_each(|chunk| expander.expand(&chunk))?;
-    let mut chunk = Repeats::default();
-    for len in chunk_lens {
-        chunk = read(input, len, chunk)?;
         expander.expand(&chunk)?;
     }
     expander.finish()

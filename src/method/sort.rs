@@ -70,12 +70,9 @@ pub fn decode(
             _ => Err(Corrupt("the literals are in an unknown order")),
         }
     };
-    repeated::decode(
-        input,
-        letters,
-        |input, literals, _| decode_literals(input, literals),
-        repeated::decode_huffman_repeats,
-    )
+    repeated::decode(input, letters, |input, literals| {
+        decode_literals(input, literals)
+    })
 }
 
 /// Whether `letters` are bytes that are all equally common, as in compressed data. Sorting those is

@@ -1,13 +1,14 @@
 //! `stream`: repeats, then the adaptive grouped arithmetic code.
 
-use super::{Alphabet, Coding, Settings, repeated};
+use super::repeated::{self, Counts};
+use super::{Alphabet, Coding, Settings};
 use crate::bits::Corrupt;
 use crate::bits::sections::Input;
 use crate::crew;
 use crate::machine::buffer::Buffer;
 use crate::model::integer_rows::{IntegerDecoder, IntegerEncoder};
-use crate::model::ranked::{self, LetterEncoder, Parameters};
-use crate::transform::repeats::{LITERAL_CHUNK, Repeats, Takes};
+use crate::model::ranked::{self, Parameters};
+use crate::transform::repeats::{Expander, LITERAL_CHUNK, Repeats, Takes};
 
 const _: () = assert!(LITERAL_CHUNK == ranked::CHUNK);
 
@@ -20,71 +21,93 @@ fn parameters(size: usize, coding: &Coding) -> Parameters {
     }
 }
 
-enum Found {
-    Literals(Vec<u16>),
-    Repeats(Repeats),
+/// Codes the repeats that the search finds, and passes the literals on.
+struct Taker<'a> {
+    repeats: IntegerEncoder,
+    pass: &'a mut (dyn FnMut(Vec<u16>) + Send),
+    counts: Counts,
 }
 
-/// Passes on what the search finds, so that another thread can code it meanwhile.
-struct Passer<'a>(&'a mut dyn FnMut(Found) -> bool);
-
-impl Takes for Passer<'_> {
+impl Takes for Taker<'_> {
     fn repeats(&mut self, chunk: &Repeats) {
-        self.0(Found::Repeats(chunk.clone()));
+        self.counts.repeats += chunk[0].len();
+        self.repeats.encode(chunk);
     }
 
-    fn literals(&mut self, chunk: &[u16]) -> bool {
-        self.0(Found::Literals(chunk.to_vec()));
+    fn takes_literals(&self) -> bool {
         true
     }
+
+    fn literals(&mut self, chunk: &[u16]) {
+        self.counts.literals += chunk.len();
+        (self.pass)(chunk.to_vec());
+    }
 }
 
+/// Searching, ranking and coding are three stages, of which each can have a thread.
 pub fn encode(letters: &[u16], size: usize, settings: &Settings, out: &mut Vec<u8>) {
-    let mut literals = LetterEncoder::new(
+    let (mut rank, mut literals) = ranked::encoder(
         parameters(size, &settings.coding),
         letters.len(),
         settings.alphabet != Alphabet::Records,
     );
-    let mut repeats = IntegerEncoder::default();
-    let (mut literal_count, mut repeat_count) = (0, 0);
-    let search = |pass: &mut dyn FnMut(Found) -> bool| {
-        let mut passer = Passer(pass);
-        for chunk in repeated::search(letters, size, settings, &mut passer).chunks(LITERAL_CHUNK) {
-            passer.literals(chunk);
+    let search = |pass: &mut (dyn FnMut(Vec<u16>) + Send)| {
+        let mut taker = Taker {
+            repeats: IntegerEncoder::default(),
+            pass,
+            counts: Counts::default(),
+        };
+        for chunk in repeated::search(letters, size, settings, &mut taker).chunks(LITERAL_CHUNK) {
+            taker.literals(chunk);
         }
+        taker.counts.write(out);
+        taker.repeats
     };
-    crew::relay(
-        letters.len() > 2 * LITERAL_CHUNK,
-        search,
-        |found| match found {
-            Found::Literals(chunk) => {
-                literal_count += chunk.len();
-                literals.encode(&chunk);
-            }
-            Found::Repeats(chunk) => {
-                repeat_count += chunk[0].len();
-                repeats.encode(&chunk);
-            }
-        },
+    let pays = letters.len() > 2 * LITERAL_CHUNK;
+    let repeats = crew::relay(
+        pays,
+        move |pass| crew::relay(pays, search, |chunk| pass(rank(&chunk))),
+        |ranks: Vec<u16>| literals.encode(&ranks),
     );
-    repeated::put_counts(literal_count, repeat_count, out);
     literals.finish(out);
     repeats.finish(out);
 }
 
+enum Read {
+    Ranks(Vec<u16>),
+    Repeats(Repeats),
+}
+
+/// One stage reads the codes, and another makes letters of what they say.
 pub fn decode(
     input: &mut Input,
     letters: Buffer<u16>,
     size: usize,
     coding: &Coding,
 ) -> Result<Buffer<u16>, Corrupt> {
-    let mut integers = IntegerDecoder::default();
-    repeated::decode(
-        input,
-        letters,
-        |input, literals, read_ahead| {
-            ranked::decode(input, parameters(size, coding), literals, read_ahead)
-        },
-        |input, columns| integers.decode(input, columns),
-    )
+    let pays = letters.len() > 2 * LITERAL_CHUNK;
+    let counts = Counts::read(input, letters.len())?;
+    let (mut ranking, mut ranks) =
+        ranked::decoder(input, parameters(size, coding), counts.literals)?;
+    let (mut expander, mut done, mut expanded) =
+        (Expander::new(letters, counts.literals), 0, Ok(()));
+    let read = |pass: &mut (dyn FnMut(Read) + Send)| {
+        while let Some(chunk) = ranks.next_chunk(input)? {
+            pass(Read::Ranks(chunk));
+        }
+        let mut integers = IntegerDecoder::default();
+        for mut chunk in counts.blank_chunks() {
+            integers.decode(input, &mut chunk)?;
+            pass(Read::Repeats(chunk));
+        }
+        Ok(())
+    };
+    crew::relay(pays, read, |read| match read {
+        Read::Ranks(chunk) => {
+            ranking.unrank(&chunk, &mut expander.literals()[done..][..chunk.len()]);
+            done += chunk.len();
+        }
+        Read::Repeats(chunk) => expanded = expanded.and_then(|()| expander.expand(&chunk)),
+    })?;
+    expanded.and_then(|()| expander.finish())
 }

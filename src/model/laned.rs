@@ -10,7 +10,7 @@ use fearless_simd::u32x8;
 use super::contexts::{Cuts, Followers, MOST_CONTEXTS, MOST_GROUPS};
 use crate::bits::Corrupt;
 use crate::bits::lanes::{LaneDecoder, LaneEncoder, MOST_LANES, TOTAL, TOTAL_BITS, WIDTH, span};
-use crate::bits::sections::{Input, put_section};
+use crate::bits::sections::Input;
 use crate::machine::simd::with_simd;
 
 /// What one occurrence adds to a tally that starts at 1.
@@ -208,7 +208,7 @@ impl<const FIELDS: usize> LanedEncoder<FIELDS> {
     /// Appends the contexts and the code of all rows.
     pub fn finish(self, out: &mut Vec<u8>) {
         self.cuts.iter().for_each(|cuts| cuts.write(out));
-        put_section(out, &self.coder.finish());
+        self.coder.finish(out);
     }
 }
 

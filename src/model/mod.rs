@@ -4,7 +4,7 @@ mod contexts;
 pub mod integer_rows;
 mod laned;
 pub mod ranked;
-mod ranking;
+pub mod ranking;
 pub mod refinement;
 mod rows;
 pub mod sorted;

@@ -10,7 +10,6 @@ use crate::bits::sections::Input;
 use crate::coder::group_table::GroupTable;
 use crate::coder::positions::PositionReader;
 use crate::coder::{Delta, GroupSizes};
-use crate::crew;
 use crate::machine::simd::with_simd;
 
 /// Letters are coded in chunks of this many, whose ranks stay in the cache between the passes.
@@ -60,37 +59,42 @@ impl Parameters {
     }
 }
 
-/// Codes letters chunk after chunk.
-pub struct LetterEncoder {
+/// The two stages of the encoder, which can run side by side. Each takes [`CHUNK`] letters at a
+/// time, and then the rest. `is_text` says whether the letters are like those of a text.
+pub fn encoder(
     parameters: Parameters,
     most_letters: usize,
-    /// Whether the letters are like those of a text.
+    is_text: bool,
+) -> (impl FnMut(&[u16]) -> Vec<u16>, RankEncoder) {
+    let mut ranking = None;
+    let rank = move |chunk: &[u16]| {
+        let mut ranks = vec![0; chunk.len()];
+        ranking
+            .get_or_insert_with(|| {
+                parameters.ranking(Mode::for_len(chunk.len(), is_text), most_letters)
+            })
+            .rank(chunk, &mut ranks);
+        ranks
+    };
+    let encoder = RankEncoder {
+        delta: parameters.delta,
+        is_text,
+        groups: parameters.groups(),
+        code: None,
+    };
+    (rank, encoder)
+}
+
+pub struct RankEncoder {
+    delta: Delta,
     is_text: bool,
     groups: GroupTable,
-    ranking: Option<Ranking>,
     code: Option<RowEncoder<1>>,
 }
 
-impl LetterEncoder {
-    pub fn new(parameters: Parameters, most_letters: usize, is_text: bool) -> Self {
-        Self {
-            parameters,
-            most_letters,
-            is_text,
-            groups: parameters.groups(),
-            ranking: None,
-            code: None,
-        }
-    }
-
-    /// Takes [`CHUNK`] letters, or the last ones.
-    pub fn encode(&mut self, chunk: &[u16]) {
-        let mode = Mode::for_len(chunk.len(), self.is_text);
-        let ranking = self
-            .ranking
-            .get_or_insert_with(|| self.parameters.ranking(mode, self.most_letters));
-        let mut ranks = vec![0; chunk.len()];
-        ranking.rank(chunk, &mut ranks);
+impl RankEncoder {
+    pub fn encode(&mut self, ranks: &[u16]) {
+        let mode = Mode::for_len(ranks.len(), self.is_text);
         let of_rank = &self.groups.of_rank[..];
         let rows: Vec<[u8; 1]> = ranks
             .iter()
@@ -99,12 +103,7 @@ impl LetterEncoder {
         let code = self
             .code
             .get_or_insert_with(|| RowEncoder::new(mode, self.groups.list.len(), [WARM], &rows));
-        encode_positions(
-            &ranks,
-            &self.groups,
-            self.parameters.delta,
-            code.encode(&rows),
-        );
+        encode_positions(ranks, &self.groups, self.delta, code.encode(&rows));
     }
 
     /// There has been at least one letter.
@@ -113,32 +112,41 @@ impl LetterEncoder {
     }
 }
 
-/// Fills `letters`. If another thread turns the ranks into letters, `meanwhile` is called with the
-/// input behind them.
-pub fn decode<'a>(
+/// The two stages of the decoder for `len` letters, last first.
+pub fn decoder<'a>(
     input: &mut Input<'a>,
     parameters: Parameters,
-    letters: &mut [u16],
-    meanwhile: impl FnOnce(&mut Input<'a>) -> Result<(), Corrupt>,
-) -> Result<(), Corrupt> {
-    let mode = Mode::read(input)?;
-    let (groups, mut ranking) = (parameters.groups(), parameters.ranking(mode, letters.len()));
-    let mut code = RowDecoder::new(input, mode, groups.list.len(), [WARM])?;
-    let pays = letters.len() > CHUNK;
-    let chunks = letters.chunks_mut(CHUNK);
-    crew::relay(
-        pays,
-        |pass| {
-            let (mut rows, mut is_shared) = (Vec::new(), false);
-            for chunk in chunks {
-                rows.resize(chunk.len(), [0]);
-                code.decode(input, &mut rows)?;
-                let mut positions = PositionReader::new(input, &groups)?;
-                with_simd!(_ => positions.fill(&groups.list, rows.as_flattened(), chunk))?;
-                is_shared = pass(chunk);
-            }
-            if is_shared { meanwhile(input) } else { Ok(()) }
-        },
-        |ranks| ranking.unrank(ranks),
-    )
+    len: usize,
+) -> Result<(Ranking, RankDecoder<'a>), Corrupt> {
+    let (mode, groups) = (Mode::read(input)?, parameters.groups());
+    let decoder = RankDecoder {
+        code: RowDecoder::new(input, mode, groups.list.len(), [WARM])?,
+        groups,
+        rows: Vec::new(),
+        left: len,
+    };
+    Ok((parameters.ranking(mode, len), decoder))
+}
+
+pub struct RankDecoder<'a> {
+    groups: GroupTable,
+    code: RowDecoder<'a, 1>,
+    rows: Vec<[u8; 1]>,
+    left: usize,
+}
+
+impl RankDecoder<'_> {
+    pub fn next_chunk(&mut self, input: &mut Input) -> Result<Option<Vec<u16>>, Corrupt> {
+        if self.left == 0 {
+            return Ok(None);
+        }
+        let mut ranks = vec![0; self.left.min(CHUNK)];
+        self.left -= ranks.len();
+        self.rows.resize(ranks.len(), [0]);
+        self.code.decode(input, &mut self.rows)?;
+        let mut positions = PositionReader::new(input, &self.groups)?;
+        let (groups, rows) = (&self.groups.list, self.rows.as_flattened());
+        with_simd!(_ => positions.fill(groups, rows, &mut ranks))?;
+        Ok(Some(ranks))
+    }
 }

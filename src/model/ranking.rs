@@ -3,7 +3,8 @@
 //! Keeping the order costs far more than looking a letter up. So once the order has settled, the
 //! window slides over only a share of the letters.
 
-use crate::coder::ordered_alphabet::{AlphabetTables, Passage};
+use crate::coder::ordered_alphabet::{AlphabetTables, PASSAGE, Passage};
+use crate::machine::buffer::Buffer;
 
 /// Once the order has settled, it changes only behind each run of this many letters.
 const RUN: usize = 256;
@@ -12,11 +13,28 @@ const STRIDE: usize = 7;
 
 pub struct Ranking {
     tables: AlphabetTables,
-    window: usize,
     /// How many more letters come before the order counts as settled.
     unsettled: usize,
-    /// The letters that the window has slid over: at least the last `window` of them.
-    counted: Vec<u16>,
+    window: Window,
+}
+
+/// A ring of the letters that count.
+struct Window {
+    letters: Buffer<u16>,
+    next: usize,
+    is_full: bool,
+}
+
+impl Window {
+    /// The places of up to `most` next letters, and whether the ones there are leaving.
+    fn advance(&mut self, most: usize) -> (&mut [u16], bool) {
+        if self.next == self.letters.len() {
+            (self.next, self.is_full) = (0, true);
+        }
+        let start = self.next;
+        self.next = self.letters.len().min(start + most);
+        (&mut self.letters[start..self.next], self.is_full)
+    }
 }
 
 impl Ranking {
@@ -25,9 +43,12 @@ impl Ranking {
     pub fn new(size: usize, len: usize, window: usize, settling: usize) -> Self {
         Self {
             tables: AlphabetTables::new(size, len.min(window + 1)),
-            window,
             unsettled: settling,
-            counted: Vec::new(),
+            window: Window {
+                letters: Buffer::zeroed(len.min(window)),
+                next: 0,
+                is_full: false,
+            },
         }
     }
 
@@ -42,37 +63,37 @@ impl Ranking {
 
     /// How many of the next `len` letters come before the order has settled.
     fn begin(&mut self, len: usize) -> usize {
-        if self.counted.len() > self.window + self.window / 8 {
-            self.counted.drain(..self.counted.len() - self.window);
-        }
         let early = len.min(self.unsettled);
         self.unsettled -= early;
         early
     }
 
-    /// Slides the window over the counted letters from `at` on, and tells their ranks.
-    fn slide_from(&mut self, mut at: usize, mut take_ranks: impl FnMut(&[u32])) {
+    /// Slides the window over `letters`, and tells their ranks.
+    fn slide(&mut self, mut letters: &[u16], mut take_ranks: impl FnMut(&[u32])) {
         let mut passage = Passage::default();
-        while at < self.counted.len() {
-            let len = self
-                .tables
-                .slide(&self.counted, at, self.window, &mut passage);
-            take_ranks(&passage.ranks[..len]);
-            at += len;
+        while !letters.is_empty() {
+            let (places, is_full) = self.window.advance(letters.len().min(PASSAGE));
+            let entering;
+            (entering, letters) = letters.split_at(places.len());
+            self.tables
+                .pass(entering, if is_full { places } else { &[] }, &mut passage);
+            places.copy_from_slice(entering);
+            take_ranks(&passage.ranks[..entering.len()]);
         }
     }
 
     fn count_run(&mut self, run: &[u16]) {
-        let at = self.counted.len();
-        self.counted.extend(run.iter().step_by(STRIDE));
-        self.slide_from(at, |_| {});
+        let mut counted = [0; RUN.div_ceil(STRIDE)];
+        for (counted, letters) in counted.iter_mut().zip(run.chunks(STRIDE)) {
+            *counted = letters[0];
+        }
+        self.slide(&counted[..run.len().div_ceil(STRIDE)], |_| {});
     }
 
     pub fn rank(&mut self, letters: &[u16], ranks: &mut [u16]) {
         let (early, late) = letters.split_at(self.begin(letters.len()));
         let (mut early_ranks, late_ranks) = ranks.split_at_mut(early.len());
-        self.counted.extend_from_slice(early);
-        self.slide_from(self.counted.len() - early.len(), |found| {
+        self.slide(early, |found| {
             let room = early_ranks
                 .split_off_mut(..found.len())
                 .expect("each letter has a rank");
@@ -89,44 +110,45 @@ impl Ranking {
         }
     }
 
-    /// Replaces ranks by their letters.
-    pub fn unrank(&mut self, ranks: &mut [u16]) {
-        let (early, late) = ranks.split_at_mut(self.begin(ranks.len()));
-        let start = self.counted.len();
-        self.counted.extend_from_slice(early);
-        self.unrank_counted(start);
-        early.copy_from_slice(&self.counted[start..]);
-        for run in late.chunks_mut(RUN) {
+    pub fn unrank(&mut self, ranks: &[u16], letters: &mut [u16]) {
+        let (early, late) = ranks.split_at(self.begin(ranks.len()));
+        let (early_letters, late_letters) = letters.split_at_mut(early.len());
+        self.unrank_each(early, early_letters);
+        for (ranks, run) in late.chunks(RUN).zip(late_letters.chunks_mut(RUN)) {
             let alphabet = self.tables.alphabet();
-            for rank in &mut *run {
-                *rank = alphabet.letter((*rank).into()) as u16;
+            for (letter, &rank) in run.iter_mut().zip(ranks) {
+                *letter = alphabet.letter(rank.into()) as u16;
             }
             self.count_run(run);
         }
     }
 
-    /// Turns the ranks that stand among the counted letters, from `at` on, into letters.
-    fn unrank_counted(&mut self, mut at: usize) {
+    /// The same, with the window sliding over each letter.
+    fn unrank_each(&mut self, mut ranks: &[u16], mut letters: &mut [u16]) {
         const AHEAD: usize = 8;
-        let (mut alphabet, letters, window) =
-            (self.tables.alphabet(), &mut self.counted[..], self.window);
-        // Most letters come before the window is full, and have a loop without the test for that.
-        while let Some(ranks) = letters[at..]
-            .first_chunk_mut::<{ 2 * AHEAD + 1 }>()
-            .filter(|_| at < window)
-        {
-            alphabet.prefetch(ranks[AHEAD].into(), ranks[2 * AHEAD].into());
-            let letter = alphabet.letter(ranks[0].into());
-            ranks[0] = letter as u16;
-            alphabet.increment(letter);
-            at += 1;
-        }
-        for at in at..letters.len() {
-            if let Some(ranks) = letters[at..].first_chunk::<{ 2 * AHEAD + 1 }>() {
-                alphabet.prefetch(ranks[AHEAD].into(), ranks[2 * AHEAD].into());
+        let mut alphabet = self.tables.alphabet();
+        while !ranks.is_empty() {
+            let (places, is_full) = self.window.advance(ranks.len());
+            // One loop for each case, so that none tests for it.
+            macro_rules! unrank {
+                ($letter:ident, $place:ident => $count:expr) => {
+                    for (at, $place) in places.iter_mut().enumerate() {
+                        if let Some(ranks) = ranks[at..].first_chunk::<{ 2 * AHEAD + 1 }>() {
+                            alphabet.prefetch(ranks[AHEAD].into(), ranks[2 * AHEAD].into());
+                        }
+                        let $letter = alphabet.letter(ranks[at].into());
+                        $count;
+                        *$place = $letter as u16;
+                    }
+                };
             }
-            letters[at] = alphabet.letter(letters[at].into()) as u16;
-            alphabet.take_in(&letters[..=at], window);
+            if is_full {
+                unrank!(letter, place => alphabet.exchange(letter, (*place).into()));
+            } else {
+                unrank!(letter, place => alphabet.increment(letter));
+            }
+            letters[..places.len()].copy_from_slice(places);
+            (ranks, letters) = (&ranks[places.len()..], &mut letters[places.len()..]);
         }
     }
 }

@@ -78,9 +78,7 @@ impl<R: Read> Blocks<R> {
             if let Some(Ahead::Wanted(payload)) = self.ahead.take()
                 && position < payload.block.original_end()
             {
-                return payload
-                    .decode(&self.pool, self.reader.dictionary.as_ref())
-                    .map(Some);
+                return payload.decode(self.reader.dictionary.as_ref()).map(Some);
             }
             if let Some(bookmarks) = &mut self.bookmarks {
                 bookmarks.note(self.reader.bookmark());

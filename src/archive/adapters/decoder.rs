@@ -11,9 +11,9 @@ use crate::archive::reader::Original;
 /// Reads the originals of one or more joined archives, decoding on the caller's thread.
 ///
 /// No byte of a block is handed out before its checksum has matched. Errors of the reader come back
-/// as they were, and all others wrap an [`Error`](crate::Error). After `WouldBlock` or `TimedOut` a call can be
-/// tried again, and `Interrupted` is tried again unseen. After any other failure to read or decode,
-/// or a panic of the reader, every further call fails.
+/// as they were, and all others wrap an [`Error`](crate::Error). After `WouldBlock` or `TimedOut` a
+/// call can be tried again, and `Interrupted` is tried again unseen. After any other failure to read
+/// or decode, or a panic of the reader, every further call fails.
 ///
 /// ```
 /// use gz_like::{Decoder, Options};
@@ -65,8 +65,9 @@ impl<R: Read> Decoder<R> {
         self
     }
 
-    /// Fails with [`Error::Memory`](crate::Error::Memory) at a block that would take over `bytes` to decode, before any of
-    /// that is allocated. The limits of the process and its cgroup always apply in the same way.
+    /// Fails with [`Error::Memory`](crate::Error::Memory) at a block that would take over `bytes`
+    /// to decode, before any of that is allocated. The limits of the process and its cgroup always
+    /// apply in the same way.
     #[must_use]
     pub fn memory(mut self, bytes: u64) -> Self {
         self.blocks.memory = Some(bytes);

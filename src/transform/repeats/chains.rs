@@ -18,6 +18,9 @@ pub const KEY_LIMIT: usize = 8;
 /// Keeps the sum of a key's costs within a byte.
 pub const MOST_COST: u8 = 15;
 
+/// A slot is asked for this many positions early.
+const AHEAD: usize = 24;
+
 /// A chain can be followed this many letters back. Its first link reaches any distance.
 const LONGEST_RING: usize = 1 << 18;
 
@@ -70,8 +73,8 @@ impl Batch {
 
 impl Chains {
     pub fn new(len: usize, mut cost_of_letter: Vec<u8>, effort: Effort) -> Self {
-        // At full length it needs no bounds checks.
-        cost_of_letter.resize(1 << 16, 0);
+        // A mask then stands in for the bounds check.
+        cost_of_letter.resize(cost_of_letter.len().next_power_of_two(), 0);
         let all = len.next_power_of_two().max(BATCH);
         Self {
             heads: Buffer::zeroed((2 * all).min(1 << effort.head_bits)),
@@ -132,6 +135,7 @@ impl Chains {
             *hash = hash.wrapping_mul(0x9e37_79b1) >> slot_shift;
         }
         for offset in 0..BATCH {
+            prefetch(heads, self.hashes[(offset + AHEAD) % BATCH] as usize);
             links[offset] =
                 std::mem::replace(&mut heads[self.hashes[offset] as usize], entries[offset]);
         }
@@ -176,9 +180,10 @@ impl Chains {
     /// ```
     #[inline(always)]
     fn hash_keys<S: Simd>(&mut self, simd: S, letters: &[u16; BATCH + KEY_LIMIT]) {
-        let (costs, cost_of_letter) = (&mut self.batch.costs, &self.cost_of_letter[..1 << 16]);
+        let (costs, cost_of_letter) = (&mut self.batch.costs, &self.cost_of_letter[..]);
+        assert!(!cost_of_letter.is_empty(), "there is a letter");
         for (cost, &letter) in costs.iter_mut().zip(letters) {
-            *cost = cost_of_letter[usize::from(letter)];
+            *cost = cost_of_letter[usize::from(letter) & (cost_of_letter.len() - 1)];
         }
         for (word, hashes) in self.hashes.chunks_exact_mut(64).enumerate() {
             let mut cost = u8x64::from_slice(simd, &costs[64 * word..][..64]);

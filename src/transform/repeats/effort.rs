@@ -13,6 +13,18 @@ pub struct Effort {
     pub recent_reach: usize,
 }
 
+/// What is searched.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Subject {
+    /// These leave less for repeats to gain.
+    Words,
+    /// One of the many sequences of records, in which a deep search finds little more.
+    Column,
+    /// The letters of an input that is over so soon that a deeper search goes unnoticed.
+    SmallInput,
+    Other,
+}
+
 /// Up to here a deep search takes no time to speak of.
 const SHORT: usize = 1 << 17;
 /// Below this it finds little more, and such files come in thousands.
@@ -28,18 +40,20 @@ impl Effort {
         }
     }
 
-    /// For an input of up to a megabyte: as deep as the lower levels search a short one.
-    pub fn unhurried(len: usize) -> Option<Self> {
-        (len > SHORT).then_some(Self {
-            depth: 4,
-            recent_reach: 3,
-            ..Self::greedy(18, 24)
-        })
-    }
-
-    /// For `len` letters. Words leave less for repeats to gain, so they get less effort.
-    pub fn new(level: u8, len: usize, are_words: bool) -> Self {
+    /// For `len` letters.
+    pub fn new(level: u8, len: usize, subject: Subject) -> Self {
+        let are_words = matches!(subject, Subject::Words);
         let effort = match (level, are_words) {
+            (6.., _) if len > SHORT && subject == Subject::SmallInput => Self {
+                depth: 4,
+                recent_reach: 3,
+                ..Self::greedy(18, 24)
+            },
+            (3.., _) if len <= SHORT && subject == Subject::Column => Self {
+                depth: 2,
+                recent_reach: 3,
+                ..Self::greedy(16, 22)
+            },
             (6.., _) if (TINY..=SHORT).contains(&len) => Self {
                 depth: 16,
                 recent_reach: 3,

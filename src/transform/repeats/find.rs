@@ -4,7 +4,7 @@ use super::chains::{Chains, KEY_LIMIT, MOST_COST};
 use super::far::{FarRepeat, Mesh, find_far};
 use super::parse::{Parse, Repeat, STEP};
 use super::search::{LEAST_COST, REPEAT_COST, Search};
-use super::{CHUNK, Effort, LITERAL_CHUNK, Recent, Repeats, Takes};
+use super::{CHUNK, Effort, LITERAL_CHUNK, Recent, Repeats, Subject, Takes};
 use crate::bits::cost::{BIT, log2, total_cost};
 use crate::machine::buffer::Buffer;
 use crate::machine::simd::with_simd;
@@ -74,7 +74,7 @@ fn short_repeats_pay(letters: &[u16], costs: &[u8], true_cost: impl Fn(u16) -> u
         .map(|chunk| &chunk[..chunk.len().min(run)])
         .collect::<Vec<_>>()
         .concat();
-    let effort = Effort::new(2, sample.len(), false);
+    let effort = Effort::new(2, sample.len(), Subject::Other);
     let mut of_repeats = 0;
     let literals = parse(
         &sample,
@@ -102,7 +102,11 @@ fn parse(
     effort: Effort,
     taker: &mut dyn Takes,
 ) -> Buffer<u16> {
-    let mut literals = Buffer::zeroed(letters.len() + STEP);
+    let takes_literals = taker.takes_literals();
+    let mut literals = match takes_literals {
+        true => Buffer::in_small_pages(letters.len() + STEP),
+        false => Buffer::zeroed(letters.len() + STEP),
+    };
     let mut parse = Parse {
         literals: &mut literals,
         literal_count: 0,
@@ -110,7 +114,7 @@ fn parse(
         recent: Recent::FIRST,
         anchor: 0,
     };
-    let (mut at, mut far, mut takes_literals) = (0, far.iter().peekable(), true);
+    let (mut at, mut far) = (0, far.iter().peekable());
     while at < letters.len() {
         let limit = far.peek().map_or(letters.len(), |next| next.start);
         if let Some(&FarRepeat {
@@ -156,14 +160,12 @@ fn parse(
         }
         if takes_literals && parse.literal_count >= LITERAL_CHUNK {
             let (chunks, rest) = parse.literals[..parse.literal_count].as_chunks::<LITERAL_CHUNK>();
-            takes_literals = chunks.iter().all(|chunk| taker.literals(chunk));
-            if takes_literals {
-                let left = rest.len();
-                parse
-                    .literals
-                    .copy_within(parse.literal_count - left..parse.literal_count, 0);
-                parse.literal_count = left;
-            }
+            chunks.iter().for_each(|chunk| taker.literals(chunk));
+            let left = rest.len();
+            parse
+                .literals
+                .copy_within(parse.literal_count - left..parse.literal_count, 0);
+            parse.literal_count = left;
         }
     }
     if !parse.repeats[0].is_empty() {

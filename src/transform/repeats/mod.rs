@@ -12,7 +12,7 @@ mod parse;
 mod probe;
 mod search;
 
-pub use effort::Effort;
+pub use effort::{Effort, Subject};
 pub use expand::Expander;
 pub use find::find;
 pub use probe::has_long_repeats;
@@ -35,9 +35,11 @@ pub trait Takes {
     fn repeats(&mut self, chunk: &Repeats);
 
     /// Whether it takes literals early, [`LITERAL_CHUNK`] at a time. The search returns the others.
-    fn literals(&mut self, _: &[u16]) -> bool {
+    fn takes_literals(&self) -> bool {
         false
     }
+
+    fn literals(&mut self, _: &[u16]) {}
 }
 
 impl<F: FnMut(&Repeats)> Takes for F {
@@ -106,7 +108,7 @@ mod tests {
         fn letters_come_back(seed: u64, pieces in 0..400_usize, size in 1..2000_usize, level in 1..=6_u8) {
             let letters = Random(seed).repetitive_letters(pieces, size, 300);
             let mut chunks = Vec::new();
-            let literals = find(&letters, size, Effort::new(level, letters.len(), seed % 2 == 0), &mut |chunk: &Repeats| chunks.push(chunk.clone()));
+            let literals = find(&letters, size, Effort::new(level, letters.len(), [Subject::Words, Subject::Column][seed as usize % 2]), &mut |chunk: &Repeats| chunks.push(chunk.clone()));
             prop_assert!(expand(&literals, &chunks, letters.len()) == Ok(letters));
         }
     }
@@ -119,7 +121,7 @@ mod tests {
                 find(
                     &letters,
                     3000,
-                    Effort::new(level, letters.len(), true),
+                    Effort::new(level, letters.len(), Subject::Words),
                     &mut |_: &Repeats| {}
                 )
                 .len()
