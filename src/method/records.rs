@@ -121,13 +121,11 @@ impl<'a> Reading<'a> {
             },
         };
         let is_forced = settings.alphabet == Alphabet::Records;
-        // A field takes as long as several bytes of words do.
-        let is_worth = |len: usize, fields: usize| is_forced || 5 * fields <= 2 * len;
         let Split {
             layout,
             len: covered,
             notes,
-        } = records::split(&self.bytes, &self.regions, most_fields, effort, is_worth)?;
+        } = records::split(&self.bytes, &self.regions, most_fields, effort, is_forced)?;
         let mut out = vec![self.form];
         let mut len = covered;
         if self.form != AS_THEY_ARE {
@@ -294,7 +292,7 @@ pub fn decode(
         ),
         _ => return Err(Refusal::Unknown("form of records", form)),
     };
-    let (mut layout, lengths) = Layout::read_table(&mut input, Allowance::of_block(len))?;
+    let (columns, lengths) = Layout::read_table(&mut input, Allowance::of_block(len))?;
     let mut parts = |len: usize| (len > 0).then(|| part(&mut input, of_block)).transpose();
     let texts = lengths
         .texts
@@ -314,7 +312,7 @@ pub fn decode(
     };
     let sequence = |index: usize| {
         let (count, size) = lengths.sequences[index];
-        let letters = sequences[index].map_or(Ok(Vec::new()), |part| {
+        let letters = sequences[index].map_or(Ok(Buffer::zeroed(0)), |part| {
             decode_sequence(part, count, size, coding)
         });
         letters.map(|letters| Sequence { letters, size })
@@ -326,9 +324,10 @@ pub fn decode(
         || crew::map(pays, sequences.len(), &sequence),
         || crew::map(pays, texts.len(), &text),
     );
-    layout.texts = texts.into_iter().collect::<Result<_, _>>()?;
-    layout.sequences = sequences.into_iter().collect::<Result<_, _>>()?;
-    let joined = records::join(layout, joined_len)?;
+    let texts = texts.into_iter().collect::<Result<_, _>>()?;
+    let sequences: Vec<_> = sequences.into_iter().collect::<Result<_, _>>()?;
+    let joined = records::join(&columns, texts, &sequences, joined_len)?;
+    drop(sequences);
     if form == AS_THEY_ARE {
         return Ok(joined);
     }
@@ -354,14 +353,18 @@ fn decode_sequence(
     count: usize,
     size: usize,
     coding: &Coding,
-) -> Result<Vec<u16>, Corrupt> {
+) -> Result<Buffer<u16>, Corrupt> {
     let mut input = Input(code);
-    let letters = if method == Method::Stored {
-        let letter = |_| Ok(input.number(size - 1, "a letter lies outside its alphabet")? as u16);
-        (0..count).map(letter).collect::<Result<_, _>>()?
+    // All sequences are held at once, so none is rounded up to huge pages.
+    let mut letters = Buffer::in_small_pages(count + letters::OVERSHOOT / 2);
+    letters.truncate(count);
+    if method == Method::Stored {
+        for letter in &mut *letters {
+            *letter = input.number(size - 1, "a letter lies outside its alphabet")? as u16;
+        }
     } else {
-        letters::decode(method, &mut input, letters::room_for(count), size, coding)?.to_vec()
-    };
+        letters = letters::decode(method, &mut input, letters, size, coding)?;
+    }
     input.finish()?;
     Ok(letters)
 }

@@ -37,7 +37,8 @@ pub struct Source {
 pub struct Numbers {
     pub origin: Origin,
     /// Whether a kept letter stands for a whole value, and not for a difference. The numbers'
-    /// letter then comes first, and a shape follows only one that is spelt out.
+    /// letter then comes first, and a shape follows only one that is spelt out. A key then
+    /// guesses whole values, and no origin.
     pub keeps_values: bool,
     pub divisor: u64,
     /// The positions of the spelt differences in their groups.
@@ -53,14 +54,12 @@ pub struct Column {
     pub numbers: Option<Numbers>,
 }
 
-#[derive(Default)]
-pub struct Sequence {
-    pub letters: Vec<u16>,
+pub struct Sequence<L = Vec<u16>> {
+    pub letters: L,
     /// The size of their alphabet.
     pub size: usize,
 }
 
-#[derive(Default)]
 pub struct Layout {
     pub columns: Vec<Column>,
     /// The strings of new pieces and shapes. Pieces come from the first text.
@@ -106,6 +105,12 @@ const HAS_TEXT: u8 = 0x80;
 const MALFORMED: &str = "a column is malformed";
 
 impl Column {
+    pub fn keeps_values(&self) -> bool {
+        self.numbers
+            .as_ref()
+            .is_some_and(|numbers| numbers.keeps_values)
+    }
+
     fn write(&self, out: &mut Vec<u8>) {
         let (origin, other) = match self.numbers.as_ref().map(|numbers| numbers.origin) {
             None => (0, None),
@@ -205,12 +210,16 @@ impl Column {
                 positions: input.section()?.to_vec(),
             })
         });
-        Ok(Self {
+        let column = Self {
             text,
             key,
             source,
             numbers: numbers.transpose()?,
-        })
+        };
+        let guesses_numbers =
+            origin == Some(Origin::Guess) || key.is_some_and(|key| !key.guesses_shapes);
+        ensure(!(column.keeps_values() && guesses_numbers), MALFORMED)?;
+        Ok(column)
     }
 }
 
@@ -221,21 +230,27 @@ pub struct Lengths {
     pub sequences: Vec<(usize, usize)>,
 }
 
-impl Layout {
-    /// The size of each sequence's alphabet before anything is kept.
-    fn least_sizes(&self) -> impl Iterator<Item = usize> {
-        let of_column = |column: &Column| {
-            let numbers = column.numbers.as_ref().map(|_| FIRST_KEPT_DIFFERENCE);
-            [FIRST_KEPT_STRING].into_iter().chain(numbers)
-        };
-        let links = FIRST_NAMED_COLUMN + self.columns.len() as u16;
-        let of_columns = self.columns.iter().flat_map(of_column);
-        [FIRST_KEPT_STRING, links]
-            .into_iter()
-            .chain(of_columns)
-            .map(usize::from)
-    }
+/// For each sequence, the size of its alphabet before anything is kept, and the memory that
+/// a kept entry takes.
+fn least_sizes(columns: &[Column]) -> impl Iterator<Item = (usize, usize)> {
+    const OF_STRINGS: (u16, usize) = (FIRST_KEPT_STRING, 16);
+    let of_column = |column: &Column| {
+        let weight = if column.keeps_values() { 28 } else { 8 };
+        let numbers = column
+            .numbers
+            .as_ref()
+            .map(|_| (FIRST_KEPT_DIFFERENCE, weight));
+        [OF_STRINGS].into_iter().chain(numbers)
+    };
+    let links = FIRST_NAMED_COLUMN + columns.len() as u16;
+    let of_columns = columns.iter().flat_map(of_column);
+    [OF_STRINGS, (links, 0)]
+        .into_iter()
+        .chain(of_columns)
+        .map(|(size, weight)| (size.into(), weight))
+}
 
+impl Layout {
     /// Appends all but the texts' bytes and the sequences' letters.
     pub fn write_table(&self, out: &mut Vec<u8>) {
         put_number(out, self.texts.len());
@@ -246,17 +261,17 @@ impl Layout {
         for column in &self.columns {
             column.write(out);
         }
-        for (sequence, least_size) in self.sequences.iter().zip(self.least_sizes()) {
+        for (sequence, (least_size, _)) in self.sequences.iter().zip(least_sizes(&self.columns)) {
             put_number(out, sequence.letters.len());
             put_number(out, sequence.size - least_size);
         }
     }
 
-    /// A layout that still lacks its texts and sequences, and their lengths.
+    /// The columns, and the lengths of the texts and sequences.
     pub fn read_table(
         input: &mut Input,
         mut allowance: Allowance,
-    ) -> Result<(Self, Lengths), Corrupt> {
+    ) -> Result<(Vec<Column>, Lengths), Corrupt> {
         let any = |input: &mut Input| input.number(u32::MAX as usize, Allowance::EXCEEDED);
         let mut texts = vec![0; input.number(MOST_TEXTS, "records have too many texts")?];
         ensure(!texts.is_empty(), "records have no text")?;
@@ -264,15 +279,15 @@ impl Layout {
             *len = any(input)?;
             allowance.take_text(*len)?;
         }
-        let mut layout = Self::default();
-        let columns = input.number(MOST_COLUMNS, "records have too many columns")?;
-        for _ in 0..columns {
-            let column = Column::read(input, columns, texts.len())?;
+        let mut columns = Vec::new();
+        let count = input.number(MOST_COLUMNS, "records have too many columns")?;
+        for _ in 0..count {
+            let column = Column::read(input, count, texts.len())?;
             allowance.take(column.key.map_or(0, |key| 1 << key.bits), 32)?;
-            layout.columns.push(column);
+            columns.push(column);
         }
         let mut sequences = Vec::new();
-        for (index, least_size) in layout.least_sizes().enumerate() {
+        for (index, (least_size, weight)) in least_sizes(&columns).enumerate() {
             let count = any(input)?;
             let kept = input.number(
                 if index == LINKS {
@@ -283,9 +298,9 @@ impl Layout {
                 "a sequence keeps too many values",
             )?;
             allowance.take(count, 2)?;
-            allowance.take(kept, 16)?;
+            allowance.take(kept, weight)?;
             sequences.push((count, least_size + kept));
         }
-        Ok((layout, Lengths { texts, sequences }))
+        Ok((columns, Lengths { texts, sequences }))
     }
 }

@@ -1,6 +1,6 @@
 //! What a column expects of its next value.
 
-use super::span::Span;
+use crate::bits::hash::stir;
 
 pub const TENS: [u64; 20] = {
     let mut tens = [1; 20];
@@ -17,23 +17,31 @@ pub const MOST_SCALE: u8 = 18;
 
 /// `value` / 10^`scale`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+// So that a slot of a key takes half a cache line.
+#[repr(Rust, packed(4))]
 pub struct Number {
     pub value: i64,
-    pub scale: u8,
+    pub scale: u32,
 }
 
 impl Number {
     /// The value in units of 10^-`scale`, rounded towards zero. It wraps around if it is too large.
     #[inline(always)]
-    pub fn at_scale(self, scale: u8) -> i64 {
+    pub fn at_scale(self, scale: u32) -> i64 {
         if scale == self.scale {
-            return self.value;
-        }
-        let factor = TENS[usize::from(scale.abs_diff(self.scale))] as i64;
-        if scale > self.scale {
-            self.value.wrapping_mul(factor)
+            self.value
         } else {
-            self.value / factor
+            Self::rescaled(self.value, self.scale, scale)
+        }
+    }
+
+    #[cold]
+    fn rescaled(value: i64, from: u32, to: u32) -> i64 {
+        let factor = TENS[from.abs_diff(to) as usize] as i64;
+        if to > from {
+            value.wrapping_mul(factor)
+        } else {
+            value / factor
         }
     }
 }
@@ -64,13 +72,21 @@ pub struct Trend {
 }
 
 impl Origin {
+    /// The column that it looks at.
+    pub fn other(self) -> Option<u16> {
+        match self {
+            Self::Other(column) | Self::InStep(column) => Some(column),
+            _ => None,
+        }
+    }
+
     #[inline(always)]
     pub fn value(
         self,
-        scale: u8,
+        scale: u32,
         last: Number,
         guess: Number,
-        other: impl FnOnce(u16) -> Trend,
+        other: impl FnOnce() -> Trend,
         back: impl FnOnce(usize) -> Number,
     ) -> i64 {
         match self {
@@ -78,9 +94,9 @@ impl Origin {
             Self::Last => last.at_scale(scale),
             Self::Guess => guess.at_scale(scale),
             Self::Back(count) => back(count.into()).at_scale(scale),
-            Self::Other(column) => other(column).last.at_scale(scale),
-            Self::InStep(column) => {
-                let other = other(column);
+            Self::Other(_) => other().last.at_scale(scale),
+            Self::InStep(_) => {
+                let other = other();
                 let step = other
                     .last
                     .at_scale(scale)
@@ -91,10 +107,22 @@ impl Origin {
     }
 }
 
-/// Stirs a key's value into `hash`: only its end, so that a long one takes no longer.
+/// What is kept of the hash of a shape's string.
 #[inline(always)]
-pub fn stir_key(hash: u64, value: Span, bytes: &[u8]) -> u64 {
-    Span::new(value.end() - value.len().min(256), value.end()).hash(bytes, hash)
+pub fn shape_hash(hash: u64) -> u32 {
+    (hash >> 32) as u32
+}
+
+/// Stands for a value in a key. Without a number, its `amount` is 0.
+#[inline(always)]
+pub fn mark(shape_hash: u32, amount: i64) -> u64 {
+    u64::from(shape_hash) << 32 ^ amount as u64
+}
+
+/// From the marks of a key's columns. Without a second one, its mark is 0.
+#[inline(always)]
+pub fn key_hash(first: u64, second: u64) -> u64 {
+    stir(stir(0, first), second)
 }
 
 /// For each hash of a key, what the column held when it last came.
@@ -114,11 +142,11 @@ impl<T: Copy + Default> Memory<T> {
 
     /// The slot of `key`, which starts as `last` unless it is this key's already.
     #[inline(always)]
-    pub fn slot(&mut self, key: u64, last: T) -> &mut T {
+    pub fn slot(&mut self, key: u64, last: impl FnOnce() -> T) -> &mut T {
         let check = (key >> 16) as u32 | 1;
         let slot = &mut self.slots[(key >> self.shift) as usize];
         if slot.0 != check {
-            *slot = (check, last);
+            *slot = (check, last());
         }
         &mut slot.1
     }

@@ -1,5 +1,7 @@
 //! Short strings inside a larger buffer, read a word at a time.
 
+use crate::bits::hash::stir;
+use crate::bits::prefix::common_len;
 use crate::bits::unaligned::padded;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -8,12 +10,22 @@ pub struct Span {
     pub len: u32,
 }
 
-const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
+/// Most strings have no more bytes than this, and are read without a loop.
+const STEP: usize = 16;
 
-/// Stirs `word` into a hash.
+/// For each length up to `STEP`, ones in as many bytes.
+const MASKS: [u128; STEP + 1] = {
+    let (mut masks, mut len) = ([0; STEP + 1], 0);
+    while len < STEP {
+        masks[len + 1] = masks[len] << 8 | 0xff;
+        len += 1;
+    }
+    masks
+};
+
 #[inline(always)]
-pub fn stir(hash: u64, word: u64) -> u64 {
-    (hash.rotate_left(32) ^ word).wrapping_mul(MULTIPLIER)
+fn stir_step(hash: u64, step: u128) -> u64 {
+    stir(stir(hash, step as u64), (step >> 64) as u64)
 }
 
 impl Span {
@@ -45,32 +57,53 @@ impl Span {
         &buffer[self.start()..self.end()]
     }
 
-    /// The eight bytes at `offset`, low first.
+    /// The `STEP` bytes from its start, unless the buffer ends before.
     #[inline(always)]
-    fn word(self, buffer: &[u8], offset: usize) -> u64 {
-        u64::from_le_bytes(padded(buffer, self.start() + offset))
-    }
-
-    /// The up to seven bytes behind the whole words.
-    #[inline(always)]
-    fn last_word(self, buffer: &[u8]) -> u64 {
-        self.word(buffer, self.len() & !7) & ((1 << (8 * (self.len % 8))) - 1)
+    fn step(self, buffer: &[u8]) -> Option<&[u8; STEP]> {
+        buffer.get(self.start()..self.start() + STEP)?.first_chunk()
     }
 
     /// Stirs the string into `hash`. The format fixes this function.
     #[inline(always)]
-    pub fn hash(self, buffer: &[u8], mut hash: u64) -> u64 {
-        for word in 0..self.len() / 8 {
-            hash = stir(hash, self.word(buffer, 8 * word));
+    pub fn hash(mut self, buffer: &[u8], mut hash: u64) -> u64 {
+        hash ^= u64::from(self.len);
+        if self.len() > STEP {
+            let (steps, _) = buffer[self.start()..self.end() - 1].as_chunks();
+            for &step in steps {
+                hash = stir_step(hash, u128::from_le_bytes(step));
+            }
+            self = Self::new(self.start() + size_of_val(steps), self.end());
         }
-        stir(hash, self.last_word(buffer) | u64::from(self.len) << 56)
+        let last = u128::from_le_bytes(padded(buffer, self.start()));
+        stir_step(hash, last & MASKS[self.len()])
     }
 
     #[inline(always)]
-    pub fn is_same(self, buffer: &[u8], other: Self, others_buffer: &[u8]) -> bool {
-        let same = |word| self.word(buffer, 8 * word) == other.word(others_buffer, 8 * word);
+    pub fn is_same(self, other: Self, buffer: &[u8]) -> bool {
         self.len == other.len
-            && (0..self.len() / 8).all(same)
-            && self.last_word(buffer) == other.last_word(others_buffer)
+            && match (MASKS.get(self.len()), self.step(buffer), other.step(buffer)) {
+                (Some(mask), Some(&a), Some(&b)) => {
+                    (u128::from_le_bytes(a) ^ u128::from_le_bytes(b)) & mask == 0
+                }
+                _ => self.of(buffer) == other.of(buffer),
+            }
+    }
+
+    /// How many bytes both start with.
+    #[inline(always)]
+    pub fn shared_start(self, other: Self, buffer: &[u8]) -> usize {
+        let most = self.len().min(other.len());
+        common_len(&buffer[self.start()..], &buffer[other.start()..], most)
+    }
+
+    #[inline(always)]
+    pub fn append_to(self, out: &mut Vec<u8>, buffer: &[u8]) {
+        match self.step(buffer) {
+            Some(step) if self.len() <= STEP => {
+                out.extend_from_slice(step);
+                out.truncate(out.len() - STEP + self.len());
+            }
+            _ => out.extend_from_slice(self.of(buffer)),
+        }
     }
 }

@@ -167,7 +167,7 @@ fn records_as_people_save_them_are_within_a_tenth() {
     const ROWS: usize = 4000;
     let clean = table(8, ROWS, ",", str::to_owned);
     let units = || ['\u{feff}' as u16].into_iter().chain(clean.encode_utf16());
-    let forms: [(&str, Vec<u8>); 10] = [
+    let forms: [(&str, Vec<u8>); 12] = [
         ("semicolons", table(8, ROWS, ";", str::to_owned).into()),
         (
             "decimal commas",
@@ -175,6 +175,11 @@ fn records_as_people_save_them_are_within_a_tenth() {
         ),
         ("tabs", table(8, ROWS, "\t", str::to_owned).into()),
         ("CRLF", clean.replace('\n', "\r\n").into()),
+        ("CR", clean.replace('\n', "\r").into()),
+        (
+            "spaces behind commas",
+            table(8, ROWS, ", ", str::to_owned).into(),
+        ),
         ("a BOM", format!("\u{feff}{clean}").into()),
         ("a title", format!("Orders of the year\n\n\n{clean}").into()),
         (
@@ -297,6 +302,29 @@ fn broken_records_come_back() {
     ] {
         survives(name, original.as_bytes());
     }
+}
+
+#[test]
+fn text_without_a_pattern_is_left_to_words() {
+    let tags: String = (0..60_000)
+        .map(|tag| format!("<t{tag}>{}</t{tag}>", tag % 7))
+        .collect();
+    assert_eq!(record_blocks(tags.as_bytes(), &Options::new()), 0);
+}
+
+#[test]
+fn the_names_of_a_long_map_stay_a_column() {
+    let map = |names: usize| {
+        let entries: Vec<_> = (0..names)
+            .map(|name| format!("\"user{name}\":true"))
+            .collect();
+        size(
+            format!("{{{}}}", entries.join(",")).as_bytes(),
+            &Options::new(),
+        )
+    };
+    let (short, long) = (map(40_000), map(320_000));
+    assert!(long < 10 * short, "{long} for {short}");
 }
 
 #[test]

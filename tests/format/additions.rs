@@ -30,7 +30,7 @@ fn related_columns(rows: usize) -> Vec<u8> {
         cycle[row % 3] += random.below(3) + 1000 * (row % 3);
         stocks[item] += random.below(4) + 100_000 * item * usize::from(stocks[item] == 0);
         let (high, trailing) = (low + random.below(4), sum + 5 * row + random.below(2));
-        let clerk = ["ann", "bo", "cyd", "di", "eve", "flo", "gus"][(item * item + 3 * shop) % 7];
+        let clerk = ["ann", "bo", "cyd", "di", "eve", "flo"][item % 2 * 3 + shop % 3];
         format!(
             "{low},{high},{sum},{trailing},{},item-{},{},shop-{},{clerk},a\u{2}{}\n",
             cycle[row % 3],

@@ -1,11 +1,13 @@
 //! Carrying out a column's plan: the mirror of what the decoder does with its letters.
 
+use std::borrow::Cow;
+use std::hint::select_unpredictable;
+
+use super::guesses::{Counter, Table, guesses_by, marks};
 use super::letters::{self, AS_GUESSED};
-use super::plans::{Guessing, Plan, Table};
-use super::turns::Turns;
-use crate::machine::simd::prefetch;
+use super::plans::{Guessing, Plan};
 use crate::records::layout::{Key, Numbers, Sequence};
-use crate::records::predict::{Memory, Number, Origin, stir_key};
+use crate::records::predict::key_hash;
 
 pub struct Coded {
     pub key: Option<Key>,
@@ -13,12 +15,6 @@ pub struct Coded {
     /// The indices of the values whose shapes the text must hold, in order.
     pub new_shapes: Vec<u32>,
     pub numbers: Option<(Numbers, Sequence)>,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Guess {
-    shape: u32,
-    number: Number,
 }
 
 /// A key gets at most 2^`most_key_bits` slots.
@@ -45,107 +41,86 @@ pub fn code(table: Table, column: usize, plan: Plan, most_key_bits: u8) -> Coded
             guesses_shapes: plan.shapes == Guessing::ByKey,
         }
     });
-    let hashes = key.map(|key| key_hashes(table, column, key));
-    let mut memory = key.map(|key| Memory::new(key.bits));
-    let mut other_turns = Turns::new(match plan.origin {
-        Origin::Other(other) | Origin::InStep(other) => table.spans[usize::from(other)],
-        _ => &[],
+    let guesses = key.map(|key| guesses(table, column, key));
+    let (all, unless_guessed) = (values.recalled(), |value: u32, guess: Option<&u32>| {
+        select_unpredictable(guess == Some(&value), AS_GUESSED, value)
     });
-    let mut shapes = Vec::with_capacity(spans.len());
-    let mut differences = Vec::with_capacity(if values.has_numbers() { spans.len() } else { 0 });
-    let mut last = Guess {
-        shape: u32::MAX,
-        number: Number::default(),
-    };
-    for (index, &shape) in values.shapes.iter().enumerate() {
-        let mut unkeyed = last;
-        let guess = match (&mut memory, &hashes) {
-            (Some(memory), Some(hashes)) => memory.slot(hashes[index], last),
-            _ => &mut unkeyed,
-        };
-        let is_guessed = match plan.shapes {
-            Guessing::Never => false,
-            Guessing::Last => shape == last.shape,
-            Guessing::ByKey => shape == guess.shape,
-        };
-        let has_number = values.has_numbers() && values.has_number_at(index);
-        let number = values.number_after(index + 1);
-        shapes.push(match &values.wholes {
-            Some(_) if is_guessed && (!has_number || guess.number == number) => AS_GUESSED,
-            Some(wholes) => wholes.numbers[index],
-            None if is_guessed => AS_GUESSED,
-            None => shape,
-        });
-        (last.shape, guess.shape) = (shape, shape);
-        if has_number {
-            let other = |other: u16| {
-                table.values[usize::from(other)].trend_after(other_turns.count_before(spans[index]))
-            };
-            let origin =
-                plan.origin
-                    .value(number.scale, last.number, guess.number, other, |count| {
-                        values.number_back(index, count)
-                    });
-            let is_guessed =
-                plan.guesses_numbers && guess.number.at_scale(number.scale) == number.value;
-            differences.push((!is_guessed).then_some(number.value.wrapping_sub(origin)));
-            (last.number, guess.number) = (number, number);
-        } else if values.wholes.is_some() {
-            differences.push(None);
+    let recalled: Cow<[u32]> = match (plan.shapes, &guesses) {
+        (Guessing::Never, _) => all.into(),
+        (Guessing::ByKey, Some(guesses)) => {
+            let pairs = all.iter().zip(guesses);
+            pairs
+                .map(|(&value, &guess)| unless_guessed(value, all.get(guess as usize)))
+                .collect()
         }
+        _ => {
+            let mut recalled = all.to_vec();
+            for (value, last) in recalled[1..].iter_mut().zip(all) {
+                *value = unless_guessed(*value, Some(last));
+            }
+            recalled.into()
+        }
+    };
+    let mut counter = Counter::new(table, column, plan.origin);
+    let mut difference = |index: usize| {
+        let guess = guesses
+            .as_ref()
+            .map_or(index, |guesses| guesses[index].wrapping_add(1) as usize);
+        let (number, guess) = (values.number_after(index + 1), values.number_after(guess));
+        let is_guessed = plan.guesses_numbers && guess.at_scale(number.scale) == number.value;
+        (!is_guessed).then_some(counter.difference(index, number, guess))
+    };
+    let (counted, shapes, new_shapes);
+    if values.wholes.is_some() {
+        let difference = |index| values.has_number_at(index).then(|| difference(index))?;
+        let (of_values, spelt_out) = letters::of_values(&recalled, values.different(), difference);
+        let spelt: Vec<u32> = spelt_out
+            .iter()
+            .map(|&index| values.shapes[index as usize])
+            .collect();
+        let (of_shapes, new) = letters::of_shapes(&spelt, values.strings.len());
+        new_shapes = new
+            .into_iter()
+            .map(|index| spelt_out[index as usize])
+            .collect();
+        (counted, shapes) = (Some(of_values), of_shapes);
+    } else {
+        (shapes, new_shapes) = letters::of_shapes(&recalled, values.strings.len());
+        counted = values.has_numbers().then(|| {
+            let mut differences = Vec::with_capacity(spans.len());
+            for index in (0..spans.len()).filter(|&index| values.has_number_at(index)) {
+                differences.push(difference(index));
+            }
+            letters::of_differences(differences)
+        });
     }
-    let divisor = letters::divide(&mut differences);
-    let numbers = |positions| Numbers {
-        origin: plan.origin,
-        keeps_values: values.wholes.is_some(),
-        divisor,
-        positions,
-    };
-    let Some(wholes) = &values.wholes else {
-        let numbers = values
-            .has_numbers()
-            .then(|| letters::of_differences(&differences))
-            .map(|(sequence, positions)| (numbers(positions), sequence));
-        let (shapes, new_shapes) = letters::of_shapes(&shapes, values.strings.len());
-        return Coded {
-            key,
-            shapes,
-            new_shapes,
-            numbers,
+    let numbers = counted.map(|counted| {
+        let numbers = Numbers {
+            origin: plan.origin,
+            keeps_values: values.wholes.is_some(),
+            divisor: counted.divisor,
+            positions: counted.positions,
         };
-    };
-    let (sequence, positions, spelt_out) =
-        letters::of_values(&shapes, wholes.different, &differences);
-    let shapes: Vec<u32> = spelt_out
-        .iter()
-        .map(|&index| values.shapes[index as usize])
-        .collect();
-    let (shapes, new) = letters::of_shapes(&shapes, values.strings.len());
-    let new_shapes = new
-        .into_iter()
-        .map(|index| spelt_out[index as usize])
-        .collect();
+        (numbers, counted.sequence)
+    });
     Coded {
         key,
         shapes,
         new_shapes,
-        numbers: Some((numbers(positions), sequence)),
+        numbers,
     }
 }
 
-fn key_hashes(table: Table, column: usize, key: Key) -> Vec<u64> {
-    let mut hashes = vec![0; table.spans[column].len()];
-    for key in [Some(key.first), key.second].into_iter().flatten() {
-        let mut turns = Turns::new(table.spans[usize::from(key)]);
-        for (index, (hash, &value)) in hashes.iter_mut().zip(table.spans[column]).enumerate() {
-            prefetch(
-                table.bytes,
-                table.spans[column]
-                    .get(index + 12)
-                    .map_or(0, |later| later.start().saturating_sub(16)),
-            );
-            *hash = stir_key(*hash, turns.value_before(value), table.bytes);
+fn guesses(table: Table, column: usize, key: Key) -> Vec<u32> {
+    let marks = |key| marks(table, table.spans[column].iter().copied(), key);
+    match key.second {
+        None => guesses_by(marks(key.first).map(|first| key_hash(first, 0)), key.bits),
+        Some(second) => {
+            let both = marks(key.first).zip(marks(second));
+            guesses_by(
+                both.map(|(first, second)| key_hash(first, second)),
+                key.bits,
+            )
         }
     }
-    hashes
 }

@@ -3,8 +3,8 @@
 use super::letters::{Census, spelt};
 use super::pool::Index;
 use crate::bits::cost::{BIT, total_cost};
+use crate::bits::hash::stir;
 use crate::records::shape::{FIRST_KEPT_DIFFERENCE, GUESSED, NEW};
-use crate::records::span::stir;
 
 /// Some values as letters, each with the bits that it takes besides.
 pub struct Draft {

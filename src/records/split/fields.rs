@@ -2,9 +2,10 @@
 
 use super::cells::{Cut, LOOKS, cut_for};
 use super::pool::Index;
+use crate::bits::hash::stir;
 use crate::machine::buffer::Buffer;
 use crate::records::layout::MOST_COLUMNS;
-use crate::records::span::{Span, stir};
+use crate::records::span::Span;
 use crate::records::syntax::{FIELD_LIMIT, Place, Region, Sink, parse_log, parse_quoted_json};
 
 /// From here on, places share columns. Most of these stay small and are merged later.
@@ -13,6 +14,13 @@ const MOST_PLACES: usize = 1 << 15;
 const LEAST_VALUES: usize = 48;
 const MOST_PARTS: usize = 32;
 const MOST_CUTS: u8 = 2;
+/// With this many pieces and still no pattern, parsing stops.
+const MOST_IN_VAIN: usize = 1 << 15;
+
+/// Whether the text between the fields hardly ever comes again, so that they are no records.
+pub fn lacks_a_pattern(pieces: usize, fields: usize) -> bool {
+    4 * pieces > 3 * fields
+}
 
 #[derive(Clone, Copy)]
 pub struct Piece {
@@ -71,6 +79,7 @@ struct Fields<'a> {
     skeleton: &'a mut [u32],
     lens: &'a mut [u16],
     count: usize,
+    room: usize,
     last_piece: usize,
     /// The end of the last field.
     done: usize,
@@ -97,8 +106,7 @@ impl Sink for Fields<'_> {
             .get(expected)
             .filter(|known| known.fine == place.fine);
         let index = known.and_then(|known| known.piece.column).map(usize::from);
-        let is_expected =
-            known.is_some_and(|known| text.is_same(self.bytes, known.piece.text, self.bytes));
+        let is_expected = known.is_some_and(|known| text.is_same(known.piece.text, self.bytes));
         let index = index.unwrap_or_else(|| self.column_at(place));
         if let Some(cut) = self.columns[index].cut
             && self.cut(value, place, cut)
@@ -125,7 +133,7 @@ impl Sink for Fields<'_> {
     /// The last place is kept for the piece behind the last field.
     #[inline(always)]
     fn is_full(&self) -> bool {
-        self.count + 1 >= self.skeleton.len()
+        self.count + 1 >= self.room
     }
 }
 
@@ -163,6 +171,7 @@ pub fn parse(bytes: &[u8], regions: &[Region], most_fields: usize) -> Parsed {
         skeleton: &mut skeleton,
         lens: &mut lens,
         count: 0,
+        room,
         last_piece: 0,
         done: 0,
         least_start: 0,
@@ -233,7 +242,7 @@ impl Fields<'_> {
         let (bytes, pieces, next) = (self.bytes, &self.pieces, self.pieces.len() as u32);
         let is_it = |number: u32| {
             let piece = pieces[number as usize].piece;
-            piece.column == column && text.is_same(bytes, piece.text, bytes)
+            piece.column == column && text.is_same(piece.text, bytes)
         };
         let hash = text.hash(bytes, u64::from(column.unwrap_or(u16::MAX)) << 8);
         let number = self.piece_index.number(hash, next, is_it);
@@ -243,6 +252,9 @@ impl Fields<'_> {
                 fine,
                 next: 0,
             });
+            if self.pieces.len() >= MOST_IN_VAIN && lacks_a_pattern(self.pieces.len(), self.count) {
+                self.room = 0;
+            }
         }
         self.pieces[self.last_piece].next = number;
         number as usize

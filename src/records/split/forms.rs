@@ -4,7 +4,7 @@ use super::estimate::{Draft, cost_of_spelling, sample};
 use super::letters::of_shapes;
 use super::numerals::Notation;
 use super::turns::Turns;
-use super::values::{Form, Values, find_echo, shared_start};
+use super::values::{Form, Values, find_echo};
 use crate::bits::cost::{BIT, total_cost};
 use crate::coder::letter::count_letters;
 use crate::records::layout::Source;
@@ -59,7 +59,16 @@ pub fn read(bytes: &[u8], columns: &[&[Span]], index: usize, neighbours: &[u16])
                 * BIT;
             let as_numbers = each(cost.spelt, plain.strings.len());
             if recalling + as_numbers.min(as_text) > each(cost.least, all.len()) * 33 / 32 {
-                read_all(form)
+                // Each different value is read only once, if that saves much.
+                let is_quick = 8 * plain.strings.len() <= all.len();
+                match is_quick.then(|| plain.with_numbers(bytes, notation)) {
+                    // Otherwise the shapes depend on the order of the values.
+                    Some(mut values) if values.strings.len() == 1 => {
+                        values.wholes = None;
+                        (form, values)
+                    }
+                    _ => read_all(form),
+                }
             } else if as_text < as_numbers + recalling / 64 {
                 (Form::Plain, plain)
             } else if 4 * plain.strings.len() > 3 * all.len() {
@@ -181,10 +190,8 @@ impl Cost {
 fn has_stems(bytes: &[u8], values: &[Span]) -> bool {
     let shared = |distance: usize| -> usize {
         let pairs = values.iter().zip(values.iter().cycle().skip(distance));
-        let pairs = pairs
-            .map(|(a, b)| (a.of(bytes), b.of(bytes)))
-            .filter(|(a, b)| a != b);
-        pairs.map(|(a, b)| shared_start(a, b)).sum()
+        let pairs = pairs.filter(|(a, b)| !a.is_same(**b, bytes));
+        pairs.map(|(a, b)| a.shared_start(*b, bytes)).sum()
     };
     let (near, far) = (shared(1), shared(values.len() / 2));
     let len: usize = values.iter().map(|value| value.len()).sum();

@@ -1,32 +1,39 @@
 //! From the numbers of a column's shapes, or from its differences, to its letters.
 
+use std::hint::select_unpredictable;
+
 use super::pool::Index;
 use crate::bits::cost::log2;
+use crate::bits::hash::stir;
 use crate::bits::raw::BitWriter;
 use crate::records::layout::Sequence;
 use crate::records::shape::{
     FIRST_KEPT_DIFFERENCE, FIRST_KEPT_STRING, FIRST_SPELT, GUESSED, MOST_KEPT, NEW, NEW_KEPT,
     NEXT_KEPT, PREVIOUS_KEPT, magnitude_group,
 };
-use crate::records::span::stir;
 
 /// Stands for a shape that is the guessed one.
 pub const AS_GUESSED: u32 = u32::MAX;
 
-#[derive(Clone, Copy)]
-enum Standing {
-    Passing,
-    ToKeep,
-    Kept(u16),
-    Recalled(u16),
-}
+// The standings that are no letter yet.
+const PASSING: u32 = u32::MAX;
+const TO_KEEP: u32 = PASSING - 1;
+/// Added to the letter of a value that is kept, until that has been recalled.
+const UNRECALLED: u32 = 1 << 16;
 
 /// Which values are kept, and under which letters.
 struct Shelf {
-    standings: Vec<Standing>,
-    first_letter: u16,
-    kept: u16,
-    next_kept: u16,
+    /// For the guess and then for each value, its letter or another standing.
+    standings: Vec<u32>,
+    next_letter: u16,
+    /// The letter of the value that was recalled last.
+    recalled: u16,
+}
+
+/// A value's place among standings or counts, where the guess comes first and needs no branch.
+#[inline(always)]
+fn place(value: u32) -> usize {
+    value.wrapping_add(1) as usize
 }
 
 impl Shelf {
@@ -42,42 +49,48 @@ impl Shelf {
             let wins_tie = worth == least && ties > 0;
             ties -= usize::from(wins_tie);
             if worth > least || wins_tie {
-                Standing::ToKeep
+                TO_KEEP
             } else {
-                Standing::Passing
+                PASSING
             }
         };
+        let mut standings = vec![GUESSED.into()];
+        standings.extend(worths.iter().map(standing));
         Self {
-            standings: worths.iter().map(standing).collect(),
-            first_letter,
-            kept: 0,
-            next_kept: 0,
+            standings,
+            next_letter: first_letter,
+            recalled: first_letter - 1,
         }
     }
 
-    /// The letter that recalls a value. Otherwise it must be spelt out: whether it is then kept.
+    /// The letter that guesses or recalls a value. Otherwise it must be spelt out: whether it is
+    /// then kept.
     #[inline(always)]
     fn letter(&mut self, value: u32) -> Result<u16, bool> {
-        let standing = &mut self.standings[value as usize];
-        let (index, is_first) = match *standing {
-            Standing::Recalled(index) => (index, false),
-            Standing::Kept(index) => (index, true),
-            Standing::Passing => return Err(false),
-            Standing::ToKeep => {
-                *standing = Standing::Kept(self.kept);
-                self.kept += 1;
-                return Err(true);
+        let standing = &mut self.standings[place(value)];
+        match *standing {
+            letter @ ..UNRECALLED => {
+                let letter = letter as u16;
+                self.recalled = select_unpredictable(letter == GUESSED, self.recalled, letter);
+                Ok(letter)
             }
-        };
-        *standing = Standing::Recalled(index);
-        // Later on, a letter of its own is cheap, and a second way to say it would only cost.
-        Ok(
-            match std::mem::replace(&mut self.next_kept, index + 1).wrapping_sub(index) {
-                0 if is_first => NEXT_KEPT,
-                2 if is_first => PREVIOUS_KEPT,
-                _ => self.first_letter + index,
-            },
-        )
+            PASSING => Err(false),
+            TO_KEEP => {
+                *standing = UNRECALLED + u32::from(self.next_letter);
+                self.next_letter += 1;
+                Err(true)
+            }
+            // Later on, a letter of its own is cheap, and a second way to say it would only cost.
+            _ => {
+                *standing -= UNRECALLED;
+                let letter = *standing as u16;
+                Ok(match std::mem::replace(&mut self.recalled, letter) {
+                    last if last + 1 == letter => NEXT_KEPT,
+                    last if last == letter + 1 => PREVIOUS_KEPT,
+                    _ => letter,
+                })
+            }
+        }
     }
 
     fn finish(self, mut letters: Vec<u16>) -> Sequence {
@@ -89,38 +102,48 @@ impl Shelf {
         );
         Sequence {
             letters,
-            size: usize::from(self.first_letter + self.kept),
+            size: self.next_letter.into(),
         }
     }
 }
 
-/// How often each of `different` values comes again.
-fn recalls(values: &[u32], different: usize) -> Vec<u32> {
-    let mut counts = vec![0_u32; different];
+/// The letters for `values`, which lie below `different` or are `AS_GUESSED`. Those that come again
+/// are kept. `spell` gives the letter of one that is spelt out, from its index and whether it is kept.
+#[inline(always)]
+fn recalling(
+    values: &[u32],
+    different: usize,
+    first_kept: u16,
+    mut spell: impl FnMut(usize, bool) -> u16,
+) -> (Shelf, Vec<u16>) {
+    let values = &values[..values
+        .iter()
+        .rposition(|&value| value != AS_GUESSED)
+        .map_or(0, |last| last + 1)];
+    let mut counts = vec![0_u32; 1 + different];
     for &value in values {
-        if let Some(count) = counts.get_mut(value as usize) {
-            *count += 1;
-        }
+        counts[place(value)] += 1;
     }
     counts
         .iter_mut()
         .for_each(|count| *count = count.saturating_sub(1));
-    counts
+    let (mut shelf, mut letters) = (Shelf::new(&counts[1..], first_kept), vec![0; values.len()]);
+    for (index, (letter, &value)) in letters.iter_mut().zip(values).enumerate() {
+        *letter = shelf
+            .letter(value)
+            .unwrap_or_else(|is_kept| spell(index, is_kept));
+    }
+    (shelf, letters)
 }
 
 /// The letters for `shapes`, which lie below `different` or are `AS_GUESSED`, and the indices of
 /// those that are new.
 pub fn of_shapes(shapes: &[u32], different: usize) -> (Sequence, Vec<u32>) {
-    let mut shelf = Shelf::new(&recalls(shapes, different), FIRST_KEPT_STRING);
     let mut new = Vec::new();
-    let letter = |(index, &shape): (usize, &u32)| match shape {
-        AS_GUESSED => GUESSED,
-        _ => shelf.letter(shape).unwrap_or_else(|is_kept| {
-            new.push(index as u32);
-            if is_kept { NEW_KEPT } else { NEW }
-        }),
-    };
-    let letters = shapes.iter().enumerate().map(letter).collect();
+    let (shelf, letters) = recalling(shapes, different, FIRST_KEPT_STRING, |index, is_kept| {
+        new.push(index as u32);
+        if is_kept { NEW_KEPT } else { NEW }
+    });
     (shelf.finish(letters), new)
 }
 
@@ -136,24 +159,42 @@ fn spell(difference: i64, is_kept: bool, positions: &mut BitWriter) -> u16 {
     letter + 2 * u16::from(is_kept)
 }
 
-/// The numbers' letters in a column that keeps whole values, the positions, and the indices of the
-/// values that are spelt out. `values` lie below `different` or are `AS_GUESSED`.
+/// The letters of a column's numbers, and what else they need.
+pub struct Counted {
+    pub sequence: Sequence,
+    pub divisor: u64,
+    pub positions: Vec<u8>,
+}
+
+/// For a column that keeps whole values, which lie below `different` or are `AS_GUESSED`. Also tells
+/// the indices of those that are spelt out, and asks for their `difference`.
 pub fn of_values(
     values: &[u32],
     different: usize,
-    differences: &[Option<i64>],
-) -> (Sequence, Vec<u8>, Vec<u32>) {
-    let mut shelf = Shelf::new(&recalls(values, different), FIRST_KEPT_DIFFERENCE);
-    let (mut positions, mut spelt_out) = (BitWriter::default(), Vec::new());
-    let letter = |(index, &value): (usize, &u32)| match value {
-        AS_GUESSED => GUESSED,
-        _ => shelf.letter(value).unwrap_or_else(|is_kept| {
+    mut difference: impl FnMut(usize) -> Option<i64>,
+) -> (Counted, Vec<u32>) {
+    let (mut spelt_out, mut differences) = (Vec::new(), Vec::new());
+    let (shelf, mut letters) = recalling(
+        values,
+        different,
+        FIRST_KEPT_DIFFERENCE,
+        |index, is_kept| {
             spelt_out.push(index as u32);
-            spell(differences[index].unwrap_or(0), is_kept, &mut positions)
-        }),
+            differences.push(difference(index));
+            is_kept.into()
+        },
+    );
+    let (divisor, mut positions) = (divide(&mut differences), BitWriter::default());
+    for (&index, difference) in spelt_out.iter().zip(differences) {
+        let letter = &mut letters[index as usize];
+        *letter = spell(difference.unwrap_or(0), *letter == 1, &mut positions);
+    }
+    let counted = Counted {
+        sequence: shelf.finish(letters),
+        divisor,
+        positions: positions.finish(),
     };
-    let letters = values.iter().enumerate().map(letter).collect();
-    (shelf.finish(letters), positions.finish(), spelt_out)
+    (counted, spelt_out)
 }
 
 /// The letter of a difference that is spelt out and not kept, and the bits of its position.
@@ -218,10 +259,10 @@ impl Census {
     }
 }
 
-/// The letters for `differences`, which are `None` where a number is the guessed one, and the
-/// positions of those that are spelt out.
-pub fn of_differences(differences: &[Option<i64>]) -> (Sequence, Vec<u8>) {
-    let census = Census::take(differences);
+/// The letters for `differences`, which are `None` where a number is the guessed one.
+pub fn of_differences(mut differences: Vec<Option<i64>>) -> Counted {
+    let divisor = divide(&mut differences);
+    let census = Census::take(&differences);
     let mut shelf = Shelf::new(&census.worths().collect::<Vec<_>>(), FIRST_KEPT_DIFFERENCE);
     let mut positions = BitWriter::default();
     let letter = |(&difference, &number): (&Option<i64>, &u32)| {
@@ -241,11 +282,15 @@ pub fn of_differences(differences: &[Option<i64>]) -> (Sequence, Vec<u8>) {
         .zip(&census.numbers)
         .map(letter)
         .collect();
-    (shelf.finish(letters), positions.finish())
+    Counted {
+        sequence: shelf.finish(letters),
+        divisor,
+        positions: positions.finish(),
+    }
 }
 
 /// Divides `differences` by the largest number of 31 bits that divides them all, and returns it.
-pub fn divide(differences: &mut [Option<i64>]) -> u64 {
+fn divide(differences: &mut [Option<i64>]) -> u64 {
     let mut divisor = 0;
     for difference in differences.iter().flatten() {
         let mut larger = difference.unsigned_abs();

@@ -5,6 +5,7 @@ mod column;
 mod estimate;
 mod fields;
 mod forms;
+mod guesses;
 mod letters;
 mod notes;
 mod numerals;
@@ -18,7 +19,7 @@ pub use notes::{ColumnKind, Note};
 
 use self::column::Coded;
 use self::fields::Parsed;
-use self::plans::Table;
+use self::guesses::Table;
 use self::values::{Form, Values};
 use super::layout::{Column, Layout, MOST_KEY_BITS, Sequence, Source};
 use super::span::Span;
@@ -42,17 +43,20 @@ pub struct Split {
     pub notes: Vec<Note>,
 }
 
-/// Takes `bytes` apart, or as many as hold about `most_fields`. `None` if `is_worth` refuses the
-/// numbers of bytes and of fields.
+/// Takes `bytes` apart, or as many as hold about `most_fields`. `None` if that cannot pay, unless
+/// it `is_forced`.
 pub fn split(
     bytes: &[u8],
     regions: &[Region],
     most_fields: usize,
     effort: Effort,
-    is_worth: impl FnOnce(usize, usize) -> bool,
+    is_forced: bool,
 ) -> Option<Split> {
     let parsed = fields::parse(bytes, regions, most_fields);
-    if !is_worth(parsed.len, parsed.skeleton.len()) {
+    let fields = parsed.skeleton.len();
+    // A field takes as long as several bytes of words do.
+    let is_dense = 5 * fields > 2 * parsed.len;
+    if !is_forced && (is_dense || fields::lacks_a_pattern(parsed.pieces.len(), fields)) {
         return None;
     }
     let columns = parsed.columns();

@@ -9,6 +9,24 @@ use crate::records::syntax::ClockReader;
 const LATEST_PLACE: usize = 200;
 const MOST_DIGITS: usize = 18;
 
+const LOWER: u8 = 0x10;
+const UPPER: u8 = 0x20;
+const NO_DIGIT: u8 = LOWER | UPPER;
+/// Each hexadecimal digit's value, below the case of a letter.
+const HEX_DIGITS: [u8; 256] = {
+    let (mut digits, mut value) = ([NO_DIGIT; 256], 0);
+    while value < 16 {
+        if value < 10 {
+            digits[(b'0' + value) as usize] = value;
+        } else {
+            digits[(b'a' + value - 10) as usize] = LOWER | value;
+            digits[(b'A' + value - 10) as usize] = UPPER | value;
+        }
+        value += 1;
+    }
+    digits
+};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Notation {
     Decimal,
@@ -115,26 +133,24 @@ impl NumeralReader {
     fn hex(&mut self, bytes: &[u8], value: Span) -> Option<Numeral> {
         let text = value.of(bytes);
         let end = text.iter().rposition(u8::is_ascii_hexdigit)? + 1;
-        let ten = text[..end]
-            .iter()
-            .rev()
-            .take(16)
-            .take_while(|byte| byte.is_ascii_hexdigit())
-            .find(|byte| !byte.is_ascii_digit());
-        self.ten = ten.map_or(self.ten, |letter| letter & 0x20 | b'A');
-        let digit = |byte: u8| match byte.wrapping_sub(self.ten) {
-            letter @ 0..6 => Some(10 + letter),
-            _ => byte.is_ascii_digit().then(|| byte - b'0'),
+        // The last letter settles the case.
+        let (mut place, mut number, mut cases) = (end, 0, 0);
+        for (shift, &byte) in (0..64).step_by(4).zip(text[..end].iter().rev()) {
+            let digit = HEX_DIGITS[usize::from(byte)];
+            if (cases | digit) & NO_DIGIT == NO_DIGIT {
+                break;
+            }
+            (place, number, cases) = (
+                place - 1,
+                number | i64::from(digit % 16) << shift,
+                cases | digit,
+            );
+        }
+        self.ten = match cases & NO_DIGIT {
+            LOWER => b'a',
+            UPPER => b'A',
+            _ => self.ten,
         };
-        let place = end
-            - text[..end]
-                .iter()
-                .rev()
-                .take(16)
-                .take_while(|&&byte| digit(byte).is_some())
-                .count();
-        let digits = text[place..end].iter().filter_map(|&byte| digit(byte));
-        let number = digits.fold(0, |number, digit| number << 4 | i64::from(digit));
         self.fit_width(&text[place..end]);
         (place < LATEST_PLACE).then(|| Numeral {
             number: Number {
@@ -197,7 +213,7 @@ impl NumeralReader {
         Some(Numeral {
             number: Number {
                 value: number,
-                scale: self.scale as u8,
+                scale: self.scale as u32,
             },
             head: [
                 slot::DECIMAL,

@@ -1,19 +1,9 @@
 //! Choosing, from a sample, what a column's values are predicted from.
 
 use super::estimate::{Draft, cost_of_spelling, sample};
-use super::turns::Turns;
-use super::values::Values;
+use super::guesses::{Counter, Table, guesses_by, marks};
 use crate::bits::cost::BIT;
-use crate::records::predict::{FURTHEST_BACK, Number, Origin, Trend};
-use crate::records::span::{Span, stir};
-
-/// A block's columns, as found and as read.
-#[derive(Clone, Copy)]
-pub struct Table<'a> {
-    pub bytes: &'a [u8],
-    pub spans: &'a [&'a [Span]],
-    pub values: &'a [Values],
-}
+use crate::records::predict::{FURTHEST_BACK, Number, Origin, key_hash};
 
 /// Where a guess comes from, if it is used at all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,23 +29,6 @@ impl Plan {
         guesses_numbers: false,
         origin: Origin::Zero,
     };
-}
-
-impl Values {
-    /// The number `count` before the value at `index`, if each value has one.
-    #[inline(always)]
-    pub fn number_back(&self, index: usize, count: usize) -> Number {
-        self.number_after((index + 1).saturating_sub(count))
-    }
-
-    /// The column's last two numbers when it has had `count` values, if each had one.
-    #[inline(always)]
-    pub fn trend_after(&self, count: usize) -> Trend {
-        Trend {
-            last: self.number_after(count),
-            before: self.number_after(count.saturating_sub(1)),
-        }
-    }
 }
 
 /// A sample of one column.
@@ -115,12 +88,7 @@ pub fn plans_for(
         column,
         shapes: looks
             .iter()
-            .map(|&index| {
-                values
-                    .wholes
-                    .as_ref()
-                    .map_or(&values.shapes, |wholes| &wholes.numbers)[index]
-            })
+            .map(|&index| values.recalled()[index])
             .collect(),
         numbers: latest
             .iter()
@@ -139,11 +107,7 @@ impl Trial<'_> {
         let values = &self.table.values[self.column];
         let mut plan = Plan::BARE;
         // A shape that is new to the sample has mostly come before.
-        let recall_bits = values
-            .wholes
-            .as_ref()
-            .map_or(values.strings.len(), |wholes| wholes.different)
-            .ilog2();
+        let recall_bits = values.different().ilog2();
         let shapes = Draft::of_shapes(self.shapes.iter().copied(), |_| recall_bits);
         let lasts: Vec<u32> = (0..self.looks.len() as u32)
             .map(|place| place.wrapping_sub(1))
@@ -171,8 +135,7 @@ impl Trial<'_> {
         if cost <= toll {
             return (plan, None);
         }
-        let with_key = |key: (u16, Option<u16>), hashes: &[u64]| {
-            let guesses = guesses_by(hashes);
+        let with_key = |key: (u16, Option<u16>), guesses: Vec<u32>| {
             let mut plan = Plan {
                 key: Some(key),
                 ..plan
@@ -200,30 +163,28 @@ impl Trial<'_> {
             }
             (by_key.min(of_shapes) + of_numbers, plan)
         };
+        let bits = (2 * self.looks.len()).next_power_of_two().ilog2() as u8;
         let keys = neighbours.iter().copied().filter(|&key| {
             let key = &self.table.values[usize::from(key)];
             key.strings.len() > 1 || key.has_numbers()
         });
         let mut singles: Vec<_> = keys
             .map(|key| {
-                let hashes = self.hashes_of(key);
-                (with_key((key, None), &hashes), key, hashes)
+                let marks = self.marks_of(key);
+                let guesses = guesses_by(marks.iter().map(|&mark| key_hash(mark, 0)), bits);
+                (with_key((key, None), guesses), key, marks)
             })
             .collect();
         singles.sort_by_key(|single| single.0.0);
-        let Some(((mut best, first, first_hashes), others)) = singles
+        let Some(((mut best, first, first_marks), others)) = singles
             .split_first()
             .map(|(first, others)| ((first.0, first.1, &first.2), others))
         else {
             return (plan, None);
         };
-        for (_, second, hashes) in others.iter().take(4) {
-            let both: Vec<u64> = first_hashes
-                .iter()
-                .zip(hashes)
-                .map(|(&a, &b)| stir(a, b))
-                .collect();
-            let pair = with_key((first, Some(*second)), &both);
+        for (_, second, marks) in others.iter().take(4) {
+            let both = first_marks.iter().zip(marks).map(|(&a, &b)| key_hash(a, b));
+            let pair = with_key((first, Some(*second)), guesses_by(both, bits));
             if pair.0 + best.0 / 32 < best.0 {
                 best = pair;
             }
@@ -231,28 +192,15 @@ impl Trial<'_> {
         (plan, (best.0 + toll < cost).then_some(best.1))
     }
 
-    /// For each look, how many values `other` has had.
-    fn turns_of(&self, other: u16) -> impl Iterator<Item = usize> {
-        let (mut turns, spans) = (
-            Turns::new(self.table.spans[usize::from(other)]),
-            self.table.spans[self.column],
-        );
-        self.looks
-            .iter()
-            .map(move |&index| turns.count_before(spans[index]))
-    }
-
-    /// For each look, what stands in for the hash of the last value of `key`.
-    fn hashes_of(&self, key: u16) -> Vec<u64> {
-        let values = &self.table.values[usize::from(key)];
-        let hash = |count: usize| {
-            let shape = values
-                .shapes
-                .get(count.wrapping_sub(1))
-                .map_or(0, |&shape| u64::from(shape) + 1);
-            stir(stir(1, shape), values.number_after(count).value as u64)
-        };
-        self.turns_of(key).map(hash).collect()
+    /// For each look, the mark of `key`.
+    fn marks_of(&self, key: u16) -> Vec<u64> {
+        let spans = self.table.spans[self.column];
+        marks(
+            self.table,
+            self.looks.iter().map(|&index| spans[index]),
+            key,
+        )
+        .collect()
     }
 
     fn shape_cost(&self, draft: &Draft, guesses: &[u32]) -> u64 {
@@ -276,25 +224,11 @@ impl Trial<'_> {
         }))
     }
 
-    fn differences(&self, origin: Origin) -> Vec<Option<i64>> {
-        let values = &self.table.values[self.column];
-        let counts: Vec<usize> = match origin {
-            Origin::Other(other) | Origin::InStep(other) => self.turns_of(other).collect(),
-            _ => Vec::new(),
-        };
-        let difference = |&(place, number): &(usize, Number)| {
-            let last = values.number_after(self.looks[place]);
-            let other =
-                |other: u16| self.table.values[usize::from(other)].trend_after(counts[place]);
-            Some(number.value.wrapping_sub(origin.value(
-                number.scale,
-                last,
-                last,
-                other,
-                |count| values.number_back(self.looks[place], count),
-            )))
-        };
-        self.numbers.iter().map(difference).collect()
+    fn differences(&self, origin: Origin) -> impl Iterator<Item = i64> {
+        let mut counter = Counter::new(self.table, self.column, origin);
+        self.numbers
+            .iter()
+            .map(move |&(place, number)| counter.difference(self.looks[place], number, number))
     }
 
     fn follows_itself(&self) -> bool {
@@ -307,7 +241,8 @@ impl Trial<'_> {
 
     fn best_origin(&self, neighbours: &[u16]) -> (Origin, Draft, u64) {
         let drafted = |origin: Origin| {
-            let draft = Draft::of_differences(&self.differences(origin));
+            let draft =
+                Draft::of_differences(&self.differences(origin).map(Some).collect::<Vec<_>>());
             let cost = draft.cost();
             (origin, draft, cost)
         };
@@ -328,8 +263,7 @@ impl Trial<'_> {
                 values.is_all_numbers().then_some(Origin::InStep(other)),
             ]
         });
-        let quick_cost =
-            |&origin: &Origin| cost_of_spelling(self.differences(origin).into_iter().flatten());
+        let quick_cost = |&origin: &Origin| cost_of_spelling(self.differences(origin));
         // Only a column that follows itself can be rows laid out flat.
         let is_flat = self.table.values[self.column].is_all_numbers() && self.follows_itself();
         let back = (2..=FURTHEST_BACK).filter(|_| is_flat).map(Origin::Back);
@@ -343,21 +277,4 @@ impl Trial<'_> {
             _ => own,
         }
     }
-}
-
-/// For each hash, the last place that had it, or else the place before.
-fn guesses_by(hashes: &[u64]) -> Vec<u32> {
-    let bits = (2 * hashes.len()).next_power_of_two().ilog2();
-    let mut slots = vec![(0, 0); 1 << bits];
-    let guess = |(place, &hash): (u32, &u64)| {
-        let check = (hash >> 16) as u32 | 1;
-        let (known, earlier) =
-            std::mem::replace(&mut slots[(hash >> (64 - bits)) as usize], (check, place));
-        if known == check {
-            earlier
-        } else {
-            place.wrapping_sub(1)
-        }
-    };
-    (0..).zip(hashes).map(guess).collect()
 }

@@ -1,5 +1,7 @@
 //! Numbering different things in the order in which they first come.
 
+use crate::machine::simd::prefetch;
+use crate::records::predict::shape_hash;
 use crate::records::span::Span;
 
 /// A thing is left out of the table rather than searched for further, so no input makes it slow.
@@ -26,12 +28,23 @@ impl Default for Index {
 impl Index {
     #[inline(always)]
     fn first_slot(&self, hash: u64) -> usize {
-        (hash >> (u64::BITS - self.slots.len().trailing_zeros())) as usize
+        (((hash >> 32) * self.slots.len() as u64) >> 32) as usize
     }
 
     /// The number of the thing with `hash` that `is_it`. If there is none, it becomes `next`.
     #[inline(always)]
     pub fn number(&mut self, hash: u64, next: u32, is_it: impl Fn(u32) -> bool) -> u32 {
+        let first = self.first_slot(hash);
+        let entry = self.slots[first];
+        let number = (entry as u32).wrapping_sub(1);
+        if entry >> 32 == hash >> 32 && entry != 0 && is_it(number) {
+            return number;
+        }
+        self.search(hash, next, is_it)
+    }
+
+    #[inline(never)]
+    fn search(&mut self, hash: u64, next: u32, is_it: impl Fn(u32) -> bool) -> u32 {
         let first = self.first_slot(hash);
         for slot in first..first + MOST_PROBES {
             let slot = slot & (self.slots.len() - 1);
@@ -73,17 +86,52 @@ impl Index {
 pub struct Pool {
     index: Index,
     pub strings: Vec<Span>,
+    pub hashes: Vec<u32>,
 }
 
 impl Pool {
     /// The number of `string`. The pool's strings and this one lie in `buffer`.
     #[inline(always)]
     pub fn number(&mut self, buffer: &[u8], string: Span) -> u32 {
+        self.number_hashed(buffer, string, string.hash(buffer, 0))
+    }
+
+    /// Appends the number of each of `strings`. Their bytes lie far apart and their slots anywhere,
+    /// so a batch is fetched while the one before it is looked up.
+    pub fn number_all(&mut self, buffer: &[u8], strings: &[Span], numbers: &mut Vec<u32>) {
+        const BATCH: usize = 16;
+        // Many a column holds one string throughout.
+        let same = strings
+            .iter()
+            .take_while(|string| string.is_same(strings[0], buffer))
+            .count();
+        let (run, strings) = strings.split_at(same);
+        if let Some(&first) = run.first() {
+            numbers.resize(numbers.len() + same, self.number(buffer, first));
+        }
+        let mut hashes = [0; BATCH];
+        for (first, batch) in (0..).step_by(BATCH).zip(strings.chunks(BATCH)) {
+            for (hash, string) in hashes.iter_mut().zip(batch) {
+                *hash = string.hash(buffer, 0);
+                prefetch(&self.index.slots, self.index.first_slot(*hash));
+            }
+            for later in strings.iter().skip(first + BATCH).take(BATCH) {
+                prefetch(buffer, later.start());
+            }
+            for (&string, hash) in batch.iter().zip(hashes) {
+                numbers.push(self.number_hashed(buffer, string, hash));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn number_hashed(&mut self, buffer: &[u8], string: Span, hash: u64) -> u32 {
         let (strings, next) = (&self.strings, self.strings.len() as u32);
-        let is_it = |number: u32| string.is_same(buffer, strings[number as usize], buffer);
-        let number = self.index.number(string.hash(buffer, 0), next, is_it);
+        let is_it = |number: u32| string.is_same(strings[number as usize], buffer);
+        let number = self.index.number(hash, next, is_it);
         if number == next {
             self.strings.push(string);
+            self.hashes.push(shape_hash(hash));
         }
         number
     }

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::column::Coded;
 use super::fields::Piece;
-use super::plans::Table;
+use super::guesses::Table;
 use super::values::Values;
 use crate::bits::cost::{BIT, total_cost};
 use crate::records::layout::{FIRST_NAMED_COLUMN, MOST_TEXTS, NEXT_COLUMN, NO_COLUMN, Sequence};

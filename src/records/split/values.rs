@@ -5,7 +5,7 @@ use super::pool::Pool;
 use super::turns::Turns;
 use crate::machine::simd::prefetch;
 use crate::records::layout::Source;
-use crate::records::predict::Number;
+use crate::records::predict::{Number, Trend, mark};
 use crate::records::shape::slot;
 use crate::records::span::Span;
 
@@ -28,6 +28,7 @@ pub struct Values {
     pub shapes: Vec<u32>,
     /// In the block for the plain form, and otherwise in `spelt`.
     pub strings: Vec<Span>,
+    hashes: Vec<u32>,
     pub spelt: Option<Vec<u8>>,
     /// In a form with numbers, the column's last one after each value.
     numbers: Vec<i64>,
@@ -54,15 +55,24 @@ struct Shapes {
 }
 
 impl Shapes {
+    /// The number of the shape that is `head`, and then the `parts` of `bytes`.
     #[inline(always)]
-    fn number<const N: usize>(&mut self, parts: [&[u8]; N]) -> u32 {
-        let (start, known) = (self.spelt.len(), self.pool.strings.len());
-        for part in parts.into_iter().filter(|part| !part.is_empty()) {
-            self.spelt.extend_from_slice(part);
+    fn number<const N: usize>(&mut self, head: &[u8], bytes: &[u8], parts: [Span; N]) -> u32 {
+        let start = self.spelt.len();
+        self.spelt.extend_from_slice(head);
+        for part in parts {
+            part.append_to(&mut self.spelt, bytes);
         }
+        self.number_from(start)
+    }
+
+    /// The number of the shape that has been spelt from `start` on.
+    #[inline(always)]
+    fn number_from(&mut self, start: usize) -> u32 {
+        let known = self.pool.strings.len();
         let string = Span::new(start, self.spelt.len());
-        // Strings are read a word at a time.
-        self.spelt.extend([0; 8]);
+        // Strings are read in whole steps.
+        self.spelt.extend_from_slice(&[0; 16]);
         let number = self.pool.number(&self.spelt, string);
         self.spelt.truncate(if self.pool.strings.len() > known {
             string.end()
@@ -89,20 +99,20 @@ impl Values {
             value
         });
         match form {
-            Form::Plain => read
-                .shapes
-                .extend(each.map(|value| shapes.pool.number(bytes, value))),
+            Form::Plain => shapes.pool.number_all(bytes, values, &mut read.shapes),
             Form::Numbers(notation) => read.read_numbers(bytes, each, notation, &mut shapes),
             Form::Stems => {
-                let mut last: &[u8] = &[];
+                let mut last = Span::default();
                 read.shapes.extend(each.map(|value| {
-                    let text = value.of(bytes);
-                    let shared = shared_start(last, text);
-                    let dropped = std::mem::replace(&mut last, text).len() - shared;
-                    match u8::try_from(dropped + usize::from(slot::STEM)) {
-                        Ok(stem) if shared > 0 => shapes.number([&[stem], &text[shared..]]),
-                        _ => shapes.number([&[slot::NONE], text]),
-                    }
+                    let shared = last.shared_start(value, bytes);
+                    let dropped = std::mem::replace(&mut last, value).len() - shared;
+                    let (head, text) = match u8::try_from(dropped + usize::from(slot::STEM)) {
+                        Ok(stem) if shared > 0 => {
+                            (stem, Span::new(value.start() + shared, value.end()))
+                        }
+                        _ => (slot::NONE, value),
+                    };
+                    shapes.number(&[head], bytes, [text])
                 }));
             }
             Form::Echoes(source) => {
@@ -110,17 +120,17 @@ impl Values {
                 read.shapes.extend(each.map(|value| {
                     let (text, echoed) = (value.of(bytes), turns.value_before(value).of(bytes));
                     match find_echo(text, echoed, source.swap) {
-                        Some(place) => shapes.number([
-                            &[slot::ECHO, place as u8],
-                            &text[..place],
-                            &text[place + echoed.len()..],
-                        ]),
-                        None => shapes.number([&[slot::NONE], text]),
+                        Some(place) => {
+                            let before = Span::new(value.start(), value.start() + place);
+                            let behind = Span::new(before.end() + echoed.len(), value.end());
+                            shapes.number(&[slot::ECHO, place as u8], bytes, [before, behind])
+                        }
+                        None => shapes.number(&[slot::NONE], bytes, [value]),
                     }
                 }));
             }
         }
-        read.strings = shapes.pool.strings;
+        (read.strings, read.hashes) = (shapes.pool.strings, shapes.pool.hashes);
         read.spelt = (form != Form::Plain).then_some(shapes.spelt);
         read
     }
@@ -140,30 +150,33 @@ impl Values {
         for value in values {
             let Some(numeral) = reader.read(bytes, value) else {
                 self.shapes
-                    .push(shapes.number([&[slot::NONE], value.of(bytes)]));
+                    .push(shapes.number(&[slot::NONE], bytes, [value]));
                 self.numbers.push(last.number.value);
-                self.scales.push(last.number.scale | NO_NUMBER);
+                self.scales.push(last.number.scale as u8 | NO_NUMBER);
                 self.lacks_a_number = true;
                 continue;
             };
-            let is_same = |a: Span, b: Span| a.len | b.len == 0 || a.is_same(bytes, b, bytes);
+            let is_same = |a: Span, b: Span| a.len | b.len == 0 || a.is_same(b, bytes);
             let is_as_last = numeral.head == last.head
                 && clock_changes == reader.clock_changes
                 && is_same(numeral.before, last.before)
                 && is_same(numeral.behind, last.behind);
             if !is_as_last {
                 let clock = &reader.clocks.last;
-                last_shape = shapes.number([
-                    &numeral.head[..numeral.head_len.into()],
-                    numeral.before.of(bytes),
-                    &clock.pattern[..if numeral.has_clock { clock.len } else { 0 }],
-                    numeral.behind.of(bytes),
-                ]);
+                let (start, spelt) = (shapes.spelt.len(), &mut shapes.spelt);
+                spelt.extend_from_slice(&numeral.head);
+                spelt.truncate(start + usize::from(numeral.head_len));
+                numeral.before.append_to(spelt, bytes);
+                if numeral.has_clock {
+                    spelt.extend_from_slice(&clock.pattern[..clock.len]);
+                }
+                numeral.behind.append_to(spelt, bytes);
+                last_shape = shapes.number_from(start);
             }
             (last, clock_changes) = (numeral, reader.clock_changes);
             self.shapes.push(last_shape);
             self.numbers.push(numeral.number.value);
-            self.scales.push(numeral.number.scale);
+            self.scales.push(numeral.number.scale as u8);
         }
     }
 
@@ -178,7 +191,7 @@ impl Values {
             } else {
                 last
             };
-            (last.value, last.scale | scale & NO_NUMBER)
+            (last.value, last.scale as u8 | scale & NO_NUMBER)
         };
         let (numbers, scales) = self.shapes.iter().map(number).unzip();
         Self {
@@ -197,6 +210,20 @@ impl Values {
         }
     }
 
+    /// What is guessed and recalled: the numbers of whole values, or else of shapes.
+    pub fn recalled(&self) -> &[u32] {
+        self.wholes
+            .as_ref()
+            .map_or(&self.shapes, |wholes| &wholes.numbers)
+    }
+
+    /// How many different ones there are of those.
+    pub fn different(&self) -> usize {
+        self.wholes
+            .as_ref()
+            .map_or(self.strings.len(), |wholes| wholes.different)
+    }
+
     pub fn has_numbers(&self) -> bool {
         !self.numbers.is_empty()
     }
@@ -213,20 +240,48 @@ impl Values {
         match (self.numbers.get(index), self.scales.get(index)) {
             (Some(&value), Some(&scale)) => Number {
                 value,
-                scale: scale & !NO_NUMBER,
+                scale: (scale & !NO_NUMBER).into(),
             },
             _ => Number::default(),
         }
+    }
+
+    /// The number `count` before the value at `index`, if each value has one.
+    #[inline(always)]
+    pub fn number_back(&self, index: usize, count: usize) -> Number {
+        self.number_after((index + 1).saturating_sub(count))
+    }
+
+    /// The column's last two numbers when it has had `count` values, if each had one.
+    #[inline(always)]
+    pub fn trend_after(&self, count: usize) -> Trend {
+        Trend {
+            last: self.number_after(count),
+            before: self.number_after(count.saturating_sub(1)),
+        }
+    }
+
+    /// What stands for the column in a key when it has had `count` values.
+    #[inline(always)]
+    pub fn mark_after(&self, count: usize) -> u64 {
+        let index = count.wrapping_sub(1);
+        let Some(&shape) = self.shapes.get(index) else {
+            return 0;
+        };
+        let amount = self
+            .numbers
+            .get(index)
+            .filter(|_| self.has_number_at(index));
+        mark(
+            self.hashes[shape as usize],
+            amount.map_or(0, |&amount| amount),
+        )
     }
 
     /// Whether every value has a number.
     pub fn is_all_numbers(&self) -> bool {
         self.has_numbers() && !self.lacks_a_number
     }
-}
-
-pub fn shared_start(a: &[u8], b: &[u8]) -> usize {
-    a.iter().zip(b).take_while(|(a, b)| a == b).count()
 }
 
 /// The place of `echoed` in `text`, with one byte value swapped for another.
@@ -237,7 +292,7 @@ pub fn find_echo(text: &[u8], echoed: &[u8], [from, to]: [u8; 2]) -> Option<usiz
     }
     let matches = |(&byte, &echoed): (&u8, &u8)| byte == if echoed == from { to } else { echoed };
     // Few places are tried, which bounds the work on text that repeats itself.
-    text.windows(echoed.len())
-        .take(64)
-        .position(|window| window.iter().zip(echoed).all(matches))
+    let first = if echoed[0] == from { to } else { echoed[0] };
+    let starts = &text[..(text.len() + 1).saturating_sub(echoed.len()).min(64)];
+    memchr::memchr_iter(first, starts).find(|&place| text[place..].iter().zip(echoed).all(matches))
 }

@@ -15,7 +15,7 @@ const LONGEST: usize = 32;
 type Look = [u8; LONGEST];
 
 /// How a date or time is spelt.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub struct Clock {
     /// Its text, with a mark at each part's place and zeros for the other digits of the parts.
     pub pattern: Look,
@@ -23,41 +23,58 @@ pub struct Clock {
     /// The place plus 1, or else 0, of each part and of the fraction.
     pub places: [u8; 7],
     pub fraction_digits: u8,
-    /// All ones in the bytes that are the same for every value.
-    fixed: Look,
+    /// For each place, the least byte that it may have, and by how much that may be larger.
+    least: Look,
+    spread: Look,
+}
+
+impl Default for Clock {
+    fn default() -> Self {
+        Self {
+            pattern: [0; _],
+            len: 0,
+            places: [0; _],
+            fraction_digits: 0,
+            least: [0; _],
+            spread: [u8::MAX; _],
+        }
+    }
 }
 
 impl Clock {
-    /// The number in `look`, if that is spelt in this way and each part lies in its range.
+    /// Whether `look` is spelt in this way.
+    #[inline(always)]
+    fn fits(&self, look: &Look) -> bool {
+        let mut excess = 0;
+        for ((byte, least), spread) in look.iter().zip(&self.least).zip(&self.spread) {
+            excess |= byte.wrapping_sub(*least).saturating_sub(*spread);
+        }
+        self.len > 0 && excess == 0 && !look.get(self.len).is_some_and(u8::is_ascii_digit)
+    }
+
+    /// The number in a `look` that fits, if each part lies in its range.
     #[inline(always)]
     fn read(&self, look: &Look) -> Option<Number> {
-        let differences = (0..LONGEST).fold(0, |all, at| {
-            all | (look[at] ^ self.pattern[at]) & self.fixed[at]
-        });
-        if self.len == 0 || differences != 0 || look.get(self.len).is_some_and(u8::is_ascii_digit) {
-            return None;
-        }
-        let digit =
-            |at: usize| Some(look[at % LONGEST].wrapping_sub(b'0')).filter(|&digit| digit < 10);
+        let digit = |at: usize| look[at % LONGEST] % 16;
         let mut value = 0;
         for (part, &place) in CLOCK_PARTS.iter().zip(&self.places).rev() {
             let Some(place) = usize::from(place).checked_sub(1) else {
                 continue;
             };
             let shown = match self.pattern[place % LONGEST] {
-                ONE_DIGIT => digit(place)?,
+                ONE_DIGIT => digit(place),
                 MONTH_NAME => month_at(look, place)?,
-                _ => 10 * digit(place)? + digit(place + 1)?,
+                _ => 10 * digit(place) + digit(place + 1),
             };
             let count = u64::from(shown.wrapping_sub(part.first));
             value = value * part.radix + Some(count).filter(|&count| count < part.radix)?;
         }
         for at in 0..self.fraction_digits {
-            value = 10 * value + u64::from(digit(usize::from(self.places[6] - 1 + at))?);
+            value = 10 * value + u64::from(digit(usize::from(self.places[6] - 1 + at)));
         }
         Some(Number {
             value: value as i64,
-            scale: self.fraction_digits,
+            scale: self.fraction_digits.into(),
         })
     }
 }
@@ -96,7 +113,8 @@ impl Sketch<'_> {
             .pattern
             .get_mut(range.clone())?
             .copy_from_slice(&self.look[range.clone()]);
-        self.clock.fixed[range].fill(0xff);
+        self.clock.least[range.clone()].copy_from_slice(&self.look[range.clone()]);
+        self.clock.spread[range].fill(0);
         self.clock.len += len;
         Some(self)
     }
@@ -112,6 +130,13 @@ impl Sketch<'_> {
             .get_mut(self.clock.len..self.clock.len + len)?;
         pattern.fill(b'0');
         pattern[0] = mark;
+        let (least, most) = if mark == MONTH_NAME {
+            (b'A', b'z')
+        } else {
+            (b'0', b'9')
+        };
+        self.clock.least[self.clock.len..][..len].fill(least);
+        self.clock.spread[self.clock.len..][..len].fill(most - least);
         self.clock.places[part] = self.clock.len as u8 + 1;
         self.clock.len += len;
         Some(self)
@@ -206,19 +231,25 @@ pub struct ClockReader {
 }
 
 impl ClockReader {
+    /// Whether the first `len` of `look` start with a whole date or time that is spelt as the last.
+    #[inline(always)]
+    fn is_as_last(&self, look: &Look, len: usize) -> bool {
+        let goes_on = || {
+            self.last.fraction_digits == 0
+                && matches!(
+                    look[self.last.len..],
+                    [b':' | b'.' | b'T', b'0'..=b'9', ..] | [b' ', _, _, b':', ..]
+                )
+        };
+        self.last.fits(look) && self.last.len <= len && !goes_on()
+    }
+
     /// The date or time at `at`, which is then spelt as `last`, and whether `last` has changed.
     #[inline(always)]
     pub fn read(&mut self, bytes: &[u8], at: usize, end: usize) -> Option<(Number, bool)> {
         let mut look: Look = padded(bytes, at);
-        let goes_on = self.last.fraction_digits == 0
-            && matches!(
-                look[self.last.len..],
-                [b':' | b'.' | b'T', b'0'..=b'9', ..] | [b' ', _, _, b':', ..]
-            );
-        if let Some(number) = self
-            .last
-            .read(&look)
-            .filter(|_| at + self.last.len <= end && !goes_on)
+        if self.is_as_last(&look, end - at)
+            && let Some(number) = self.last.read(&look)
         {
             return Some((number, false));
         }
@@ -229,7 +260,10 @@ impl ClockReader {
     /// The length of the date or time at `at`.
     #[inline(always)]
     pub fn len_at(&mut self, bytes: &[u8], at: usize) -> Option<usize> {
-        let look: [u8; 12] = padded(bytes, at);
+        let look: Look = padded(bytes, at);
+        if self.is_as_last(&look, bytes.len() - at) {
+            return Some(self.last.len);
+        }
         let digits = look[..9]
             .iter()
             .take_while(|byte| byte.is_ascii_digit())
@@ -254,7 +288,10 @@ impl ClockReader {
         };
         let mut settle = |sketch: Option<Sketch>| {
             let clock = sketch?.clock;
-            clock.read(look).inspect(|_| self.last = clock)
+            clock
+                .fits(look)
+                .then(|| clock.read(look))?
+                .inspect(|_| self.last = clock)
         };
         settle(sketch.date(self.day_first))
             .or_else(|| settle(sketch.date(!self.day_first)).inspect(|_| self.day_first ^= true))

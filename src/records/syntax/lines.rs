@@ -3,7 +3,8 @@
 use fearless_simd::Simd;
 
 use super::scan::{Class, Place, Scanner, Sink};
-use crate::records::span::{Span, stir};
+use crate::bits::hash::stir;
+use crate::records::span::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Lines {

@@ -5,7 +5,8 @@ use fearless_simd::Simd;
 
 use super::clock::ClockReader;
 use super::scan::{Class, Place, Scanner, Sink};
-use crate::records::span::{Span, stir};
+use crate::bits::hash::stir;
+use crate::records::span::Span;
 
 const WORD: Class = Class::word_and(b"_.-/+%@~$");
 const LONGEST_QUOTE: usize = 2000;

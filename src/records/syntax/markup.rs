@@ -3,7 +3,8 @@
 use fearless_simd::Simd;
 
 use super::scan::{BLANK, Class, Place, Scanner, Sink};
-use crate::records::span::{Span, stir};
+use crate::bits::hash::stir;
+use crate::records::span::Span;
 
 const NAME: Class = Class::word_and(b"/_:.-");
 

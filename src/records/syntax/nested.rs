@@ -3,7 +3,8 @@
 use fearless_simd::Simd;
 
 use super::scan::{Class, Place, Scanner, Sink};
-use crate::records::span::{Span, stir};
+use crate::bits::hash::{GOLDEN, stir};
+use crate::records::span::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Nested {
@@ -35,8 +36,9 @@ struct Level {
     last_index: usize,
 }
 
-/// The column of the keys that are names, and what stands for them in a path.
-pub const ANY_NAME: u64 = 1 << 62;
+/// The column of the keys that are names, and what stands for them in a path. A power of two
+/// would come out of `stir` as itself, and share its column with the values.
+pub const ANY_NAME: u64 = GOLDEN >> 1;
 
 /// Tells the keys of a schema from those that are data, such as the names in a map.
 #[derive(Default)]
@@ -44,12 +46,23 @@ struct Keys {
     count: usize,
     /// How often each hash has come, up to `SCHEMA_FROM`.
     seen: Vec<u8>,
+    rare: usize,
 }
 
 impl Keys {
     /// In the first records, every key is new.
     const LEARNING: usize = 1500;
     const SCHEMA_FROM: u8 = 3;
+    /// More names than this would soon pass for keys of the schema, by sharing their counts.
+    const MOST_RARE: usize = 1 << 13;
+
+    #[cold]
+    fn forget_the_rare(&mut self) {
+        self.rare = 0;
+        for seen in &mut self.seen {
+            *seen *= u8::from(*seen == Self::SCHEMA_FROM);
+        }
+    }
 
     #[inline(always)]
     fn is_name(&mut self, hash: u64) -> bool {
@@ -62,6 +75,10 @@ impl Keys {
         };
         let is_rare = *seen < Self::SCHEMA_FROM;
         *seen += u8::from(is_rare);
+        self.rare += usize::from(is_rare);
+        if self.rare == Self::MOST_RARE {
+            self.forget_the_rare();
+        }
         is_rare && self.count > Self::LEARNING
     }
 }
@@ -108,6 +125,7 @@ impl Nested {
                             sink.field(string, Place::only(ANY_NAME));
                             level.key = ANY_NAME;
                         }
+                        at += 1 + usize::from(scan.byte(at + 1) == b' ');
                         continue;
                     }
                     string
@@ -149,6 +167,10 @@ impl Nested {
                 }
                 b',' => {
                     level.index = level.last_index.min(level.index + 1);
+                    continue;
+                }
+                b'\n' => {
+                    at = scan.skip_spaces(at);
                     continue;
                 }
                 b';' if is_sql => {

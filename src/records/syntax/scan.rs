@@ -3,8 +3,9 @@
 use fearless_simd::prelude::*;
 use fearless_simd::u8x32;
 
+use crate::bits::hash::stir;
 use crate::bits::unaligned::padded;
-use crate::records::span::{Span, stir};
+use crate::records::span::Span;
 
 /// A longer field stays in the skeleton.
 pub const FIELD_LIMIT: usize = 1 << 16;
@@ -86,6 +87,13 @@ impl<S: Simd> Scanner<'_, S> {
             }
         }
         self.end
+    }
+
+    /// The first place from `at` on that holds no space. It may stop short of that, or pass the end.
+    #[inline(always)]
+    pub fn skip_spaces(self, at: usize) -> usize {
+        let look = u8x32::from_slice(self.simd, &padded::<32>(self.bytes, at));
+        at + look.simd_eq(b' ').to_bitmask().trailing_ones() as usize
     }
 
     /// The first place from `at` on whose byte is not of `class`.

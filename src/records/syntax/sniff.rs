@@ -6,6 +6,7 @@ use super::Grammar;
 use super::lines::{INDENT, Lines, key_of};
 use super::nested::Nested;
 use super::table::Table;
+use crate::bits::prefix::common_start;
 
 const SAMPLE: usize = 2048;
 const MOST_LINES: usize = 32;
@@ -15,6 +16,7 @@ const WIDE_SAMPLE: usize = 128 << 10;
 struct Sample<'a> {
     bytes: &'a [u8],
     counts: [u16; 256],
+    line_end: u8,
     /// The whole ones, without their ends.
     lines: Vec<&'a [u8]>,
 }
@@ -22,7 +24,11 @@ struct Sample<'a> {
 /// The grammar that `bytes` seem to start with. They may start anywhere in a record.
 pub fn sniff(bytes: &[u8]) -> Option<Grammar> {
     let sample = Sample::of(bytes);
-    let by_lines = || (sample.lines.len() >= 3).then(|| sample.by_lines())?;
+    let by_lines = || match sample.line_end {
+        _ if sample.lines.len() < 3 => None,
+        b'\n' => sample.by_lines(),
+        _ => sample.table().map(Grammar::Table),
+    };
     sample
         .nested()
         .or_else(|| sample.markup())
@@ -32,8 +38,13 @@ pub fn sniff(bytes: &[u8]) -> Option<Grammar> {
 
 impl<'a> Sample<'a> {
     fn of(bytes: &'a [u8]) -> Self {
-        let mut lines = Vec::with_capacity(MOST_LINES);
-        let mut ends = memchr::memchr_iter(b'\n', &bytes[..bytes.len().min(WIDE_SAMPLE)]);
+        let (mut lines, wide) = (
+            Vec::with_capacity(MOST_LINES),
+            &bytes[..bytes.len().min(WIDE_SAMPLE)],
+        );
+        // Spreadsheets on the Mac save rows with a lone CR behind them.
+        let line_end = memchr::memchr(b'\n', wide).map_or(b'\r', |_| b'\n');
+        let mut ends = memchr::memchr_iter(line_end, wide);
         let mut start = ends.next().map_or(0, |end| end + 1);
         for end in ends {
             let line = &bytes[start..end];
@@ -50,6 +61,7 @@ impl<'a> Sample<'a> {
         Self {
             bytes,
             counts,
+            line_end,
             lines,
         }
     }
@@ -187,7 +199,7 @@ impl<'a> Sample<'a> {
 
     fn table(&self) -> Option<Table> {
         let with = |delimiter: u8| {
-            if self.count(&[delimiter]) < self.count(b"\n").max(2) * 3 / 4 {
+            if self.count(&[delimiter]) < self.count(&[self.line_end]).max(2) * 3 / 4 {
                 return None;
             }
             let mut widths: Vec<u32> = self
@@ -204,6 +216,7 @@ impl<'a> Sample<'a> {
                 && self.mostly(5, |line| {
                     line.first() == Some(&b'\t') || line.last() == Some(&delimiter)
                 });
+            let is_strict = usual[0] > 3 && usual.len() == widths.len() && widths.len() >= 16;
             // Sentences put a space behind a comma, and the times of logs have one in them.
             let is_punctuation = delimiter == b','
                 && self.mostly(5, |line| {
@@ -211,12 +224,17 @@ impl<'a> Sample<'a> {
                     matches!(
                         line[comma.saturating_sub(3)..],
                         [b':', _, _, b',', _, _, _, b' ' | b']', ..]
-                    ) || line[comma..].starts_with(b", ") && line[..comma].contains(&b' ')
+                    ) || !is_strict
+                        && line[comma..].starts_with(b", ")
+                        && line[..comma].contains(&b' ')
                 });
             (is_regular && !is_code && !is_punctuation).then(|| Table {
                 delimiter,
+                row_end: self.line_end,
                 width: usual[0],
                 strips_quotes: self.count(b"\"") > self.count(&[delimiter]) / 2,
+                strips_space: self.occurrences(&[delimiter, b' '])
+                    > self.count(&[delimiter]) * 7 / 8,
             })
         };
         // A comma may be a decimal one, or stand inside the cells of another table.
@@ -249,13 +267,7 @@ impl<'a> Sample<'a> {
 
     /// Whether lines start much as their neighbours do.
     fn is_sorted(&self) -> bool {
-        let shared = |pair: &[&[u8]]| {
-            pair[0]
-                .iter()
-                .zip(pair[1])
-                .take_while(|(a, b)| a == b)
-                .count()
-        };
+        let shared = |pair: &[&[u8]]| common_start(pair[0], pair[1]);
         let rising = self
             .lines
             .windows(2)

@@ -8,10 +8,13 @@ use crate::records::span::Span;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Table {
     pub delimiter: u8,
+    pub row_end: u8,
     /// The usual number of cells in a row. It keeps unlike tables apart.
     pub width: u32,
     /// Whether quotes are so usual that the skeleton holds them more cheaply than the cells would.
     pub strips_quotes: bool,
+    /// The same for a space behind the delimiter.
+    pub strips_space: bool,
 }
 
 /// In a table with too few rows for its width, the places from here on share a column.
@@ -35,7 +38,7 @@ impl Table {
             } else {
                 at
             };
-            let end = scan.find(closed, [self.delimiter, b'\n']);
+            let end = scan.find(closed, [self.delimiter, self.row_end]);
             let ends_row = scan.byte(end) != self.delimiter;
             let cell_end = if ends_row {
                 scan.without_return(at, end)
@@ -53,6 +56,7 @@ impl Table {
                 last_index.min(index + 1)
             };
             at = end + 1;
+            at += usize::from(self.strips_space && scan.byte(at) == b' ');
         }
     }
 }

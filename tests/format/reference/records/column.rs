@@ -17,22 +17,39 @@ fn at_scale((mut amount, from): Number, to: u8) -> i64 {
     amount
 }
 
-#[derive(Clone)]
+fn stir(hash: u64, word: u64) -> u64 {
+    (hash.rotate_left(32) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}
+
+#[derive(Clone, Default)]
+struct Value {
+    bytes: Vec<u8>,
+    mark: u64,
+    number: Option<Number>,
+}
+
+/// What a column holds after a value, and so what a slot does.
+#[derive(Clone, Default)]
+struct State {
+    value: Value,
+    shape: Vec<u8>,
+    number: Number,
+}
+
 enum Told {
     Guess,
-    Recalled(Vec<u8>, i64),
+    Recalled(i64, Value),
     Spelt { difference: i64, keep: bool },
 }
 
 struct Column<'a> {
     description: Description<'a>,
     shapes: Sequence<Vec<u8>>,
-    letters_of_numbers: Sequence<(Vec<u8>, i64)>,
-    value: Vec<u8>,
-    shape: Vec<u8>,
+    letters_of_numbers: Sequence<(i64, Value)>,
+    last: State,
     numbers: Vec<Number>,
     /// With their checks.
-    slots: BTreeMap<u64, (u64, Vec<u8>, Number)>,
+    slots: BTreeMap<u64, (u64, State)>,
 }
 
 impl Column<'_> {
@@ -62,8 +79,8 @@ impl Column<'_> {
                 }
             }
             letter => {
-                let (shape, amount) = self.letters_of_numbers.recall(letter, 547)?;
-                Told::Recalled(shape, amount)
+                let (difference, value) = self.letters_of_numbers.recall(letter, 547)?;
+                Told::Recalled(difference, value)
             }
         })
     }
@@ -84,8 +101,7 @@ impl<'a> Columns<'a> {
                 (Vec::new(), 0)
             }),
             description,
-            value: Vec::new(),
-            shape: Vec::new(),
+            last: State::default(),
             numbers: Vec::new(),
             slots: BTreeMap::new(),
         };
@@ -96,25 +112,6 @@ impl<'a> Columns<'a> {
         self.0
             .iter()
             .all(|column| column.shapes.is_used_up() && column.letters_of_numbers.is_used_up())
-    }
-
-    fn hash(&self, keys: &[usize]) -> u64 {
-        let stir = |hash: u64, word: u64| {
-            (hash.rotate_left(32) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-        };
-        let low_first = |bytes: &[u8]| {
-            bytes
-                .iter()
-                .rev()
-                .fold(0, |word, &byte| word << 8 | u64::from(byte))
-        };
-        keys.iter().fold(0, |hash, &key| {
-            let value = &self.0[key].value;
-            let value = &value[value.len().saturating_sub(256)..];
-            let words = value.chunks_exact(8);
-            let last = low_first(words.remainder()) + ((value.len() as u64 % 256) << 56);
-            stir(words.map(low_first).fold(hash, stir), last)
-        })
     }
 
     fn origin(&self, index: usize, guess: Number, scale: u8) -> i64 {
@@ -135,80 +132,118 @@ impl<'a> Columns<'a> {
         }
     }
 
-    pub fn value(&mut self, index: usize, texts: &mut [Text]) -> Verdict<Vec<u8>> {
-        let hash = self.hash(&self.0[index].description.keys);
+    /// The value of the next shape. `told` gives its difference, or `None` for the guessed number.
+    fn shaped(
+        &mut self,
+        index: usize,
+        texts: &mut [Text],
+        guess: &State,
+        told: impl FnOnce(&mut Column) -> Verdict<Option<i64>>,
+    ) -> Verdict<Value> {
         let column = &mut self.0[index];
         let Description {
             origin,
             text,
-            key_bits,
-            guesses_shapes,
             source,
-            keeps_values,
             ..
         } = column.description;
-        reach(Branch::Keys(column.description.keys.len()));
+        let string = column
+            .shapes
+            .string(guess.shape.clone(), || texts[text].string())?;
+        column.last.shape.clone_from(&string);
+        let mut padded = string.clone();
+        padded.resize(string.len().next_multiple_of(16), 0);
+        let words = padded
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&word| u64::from_le_bytes(word));
+        let hash = words.fold(string.len() as u64, stir) >> 32 << 32;
+        if string.is_empty() || origin == 0 && source.is_none() {
+            return Ok(Value {
+                bytes: string,
+                mark: hash,
+                number: None,
+            });
+        }
+        let (shape, mut number) = (Shape::read(&string)?, None);
+        if let Some(scale) = shape.scale(origin > 0)? {
+            let amount = match told(column)? {
+                None => at_scale(guess.number, scale),
+                Some(difference) => self
+                    .origin(index, guess.number, scale)
+                    .wrapping_add(difference),
+            };
+            number = Some((amount, scale));
+        }
+        let amount = number.map_or(0, |number| number.0);
+        let source =
+            source.map(|(column, from, to)| (&self.0[column].last.value.bytes[..], from, to));
+        Ok(Value {
+            bytes: shape.value(amount, source)?,
+            mark: hash ^ amount as u64,
+            number,
+        })
+    }
+
+    pub fn value(&mut self, index: usize, texts: &mut [Text]) -> Verdict<Vec<u8>> {
+        let Description {
+            ref keys,
+            key_bits,
+            guesses_shapes,
+            keeps_values,
+            ..
+        } = self.0[index].description;
+        reach(Branch::Keys(keys.len()));
         reach_if(keeps_values, Branch::KeptValues);
+        let marks = [0, 1].map(|key| keys.get(key).map_or(0, |&key| self.0[key].last.value.mark));
+        let (hash, has_key) = (marks.into_iter().fold(0, stir), !keys.is_empty());
         let (slot, check) = (hash >> (64 - key_bits), ((hash >> 16) % (1 << 32)) | 1);
+        let column = &mut self.0[index];
         let known = column
             .slots
             .get(&slot)
-            .filter(|slot| slot.0 == check && !column.description.keys.is_empty());
-        let mut guessed_number = known.map_or(column.number(1), |slot| slot.2);
-        let guessed_shape = known
-            .filter(|_| guesses_shapes)
-            .map_or(&column.shape, |slot| &slot.1)
-            .clone();
+            .filter(|slot| slot.0 == check && has_key);
+        let mut guess = known.map_or(&column.last, |slot| &slot.1).clone();
+        if keeps_values || !guesses_shapes {
+            guess.shape.clone_from(&column.last.shape);
+        }
 
-        let mut told = if keeps_values {
-            Some(column.told()?)
-        } else {
-            None
-        };
-        let string = match &told {
-            Some(Told::Guess) => guessed_shape,
-            Some(Told::Recalled(shape, _)) => shape.clone(),
-            _ => column
-                .shapes
-                .string(guessed_shape, || texts[text].string())?,
-        };
-        let mut amount = 0;
-        let value = if origin == 0 && source.is_none() {
-            string.clone()
-        } else {
-            let shape = Shape::read(&string)?;
-            if let Some(scale) = shape.scale(origin > 0)? {
-                told = Some(told.map_or_else(|| column.told(), Ok)?);
-                amount = match told.clone().unwrap() {
-                    Told::Guess => at_scale(guessed_number, scale),
-                    Told::Recalled(_, amount) if keeps_values => amount,
-                    Told::Recalled(_, difference) | Told::Spelt { difference, .. } => self
-                        .origin(index, guessed_number, scale)
-                        .wrapping_add(difference),
-                };
-                guessed_number = (amount, scale);
-                self.0[index].numbers.push(guessed_number);
+        let value = if keeps_values {
+            match column.told()? {
+                Told::Guess => guess.value,
+                Told::Recalled(_, value) => value,
+                Told::Spelt { difference, keep } => {
+                    let value = self.shaped(index, texts, &guess, |_| Ok(Some(difference)))?;
+                    if keep {
+                        self.0[index].letters_of_numbers.keep((0, value.clone()))?;
+                    }
+                    value
+                }
             }
-            shape.value(
-                amount,
-                source.map(|(column, from, to)| (&self.0[column].value[..], from, to)),
-            )?
+        } else {
+            self.shaped(index, texts, &guess, |column| match column.told()? {
+                Told::Guess => Ok(None),
+                Told::Recalled(difference, _)
+                | Told::Spelt {
+                    difference,
+                    keep: false,
+                } => Ok(Some(difference)),
+                Told::Spelt {
+                    difference,
+                    keep: true,
+                } => {
+                    column
+                        .letters_of_numbers
+                        .keep((difference, Value::default()))?;
+                    Ok(Some(difference))
+                }
+            })?
         };
         let column = &mut self.0[index];
-        if let Some(Told::Spelt {
-            difference,
-            keep: true,
-        }) = told
-        {
-            column.letters_of_numbers.keep((
-                string.clone(),
-                if keeps_values { amount } else { difference },
-            ))?;
-        }
-        column
-            .slots
-            .insert(slot, (check, string.clone(), guessed_number));
-        (column.shape, column.value) = (string, value.clone());
-        Ok(value)
+        column.numbers.extend(value.number);
+        (column.last.value, column.last.number) = (value.clone(), column.number(1));
+        column.slots.insert(slot, (check, column.last.clone()));
+        Ok(value.bytes)
     }
 }

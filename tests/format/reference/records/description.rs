@@ -53,6 +53,10 @@ impl<'a> Description<'a> {
             0 => (0, Section::new(&[])),
             _ => (input.number_in(0..=(1 << 32) - 1)? as u64, input.section()?),
         };
+        require(
+            divisor % 2 == 0 || origin != 3 && (bit(5) || !bit(3)),
+            "a guess that kept values do not have",
+        )?;
         Ok(Self {
             origin,
             text,

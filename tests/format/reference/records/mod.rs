@@ -34,7 +34,8 @@ pub fn decode(rest: &[u8], method: u8, coding: Coding, length: usize) -> Verdict
     require(weight <= length + 4096, "too much text")?;
 
     let column_count = input.number_in(0..=4096)?;
-    let (mut descriptions, mut sizes) = (Vec::new(), vec![5, 2 + column_count]);
+    // Each sequence's least size, and the weight of a kept entry.
+    let (mut descriptions, mut sizes) = (Vec::new(), vec![(5, 16), (2 + column_count, 0)]);
     for _ in 0..column_count {
         let description = Description::read(input, column_count, text_lengths.len())?;
         weight += if description.keys.is_empty() {
@@ -42,14 +43,15 @@ pub fn decode(rest: &[u8], method: u8, coding: Coding, length: usize) -> Verdict
         } else {
             32 << description.key_bits
         };
-        sizes.extend(&[5, 547][..1 + usize::from(description.origin > 0)]);
+        let of_numbers = (547, if description.keeps_values { 28 } else { 8 });
+        sizes.extend(&[(5, 16), of_numbers][..1 + usize::from(description.origin > 0)]);
         descriptions.push(description);
     }
     let mut counts = Vec::new();
-    for index in 0..sizes.len() {
+    for (index, (_, of_entry)) in sizes.iter().enumerate() {
         let count = input.number_in(0..=1 << 32)?;
         let kept = input.number_in(0..=if index == 1 { 0 } else { count.min(64_000) })?;
-        weight += 2 * count + 16 * kept;
+        weight += 2 * count + of_entry * kept;
         counts.push((count, kept));
     }
     require(
@@ -66,7 +68,7 @@ pub fn decode(rest: &[u8], method: u8, coding: Coding, length: usize) -> Verdict
         require(bytes.len() == length, "a text of another length")?;
         texts.push(Text(bytes.into_iter()));
     }
-    for ((count, kept), size) in counts.into_iter().zip(sizes) {
+    for ((count, kept), (size, _)) in counts.into_iter().zip(sizes) {
         let (method, mut part) = part(input, count, method)?;
         let letters = match method {
             0 => (0..count)
