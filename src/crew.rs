@@ -76,6 +76,7 @@ fn lend<'scope, T: Send + 'scope>(
 }
 
 /// While this thread waits, it counts as idle, so the other can share out what it has left.
+/// For a moment both seats are then free, so one thread more than asked for may run a while.
 fn outcome<T>(thread: ScopedJoinHandle<T>) -> T {
     let count = |change| {
         CURRENT.with_borrow(|crew| crew.as_ref().map(|crew| crew.0.fetch_add(change, Relaxed)))
@@ -86,7 +87,7 @@ fn outcome<T>(thread: ScopedJoinHandle<T>) -> T {
     outcome.unwrap_or_else(|panic| resume_unwind(panic))
 }
 
-/// Runs both, side by side if `pays` and a thread is idle.
+/// Runs both, side by side if `pays` and a thread is idle. Otherwise `there` comes first.
 pub fn both<A, B: Send>(
     pays: bool,
     here: impl FnOnce() -> A,
@@ -104,9 +105,12 @@ pub fn both<A, B: Send>(
             .take()
             .expect("it runs once")()
     };
-    thread::scope(|scope| {
-        let thread = lend(scope, there);
-        (here(), thread.map_or_else(there, outcome))
+    thread::scope(|scope| match lend(scope, there) {
+        Some(thread) => (here(), outcome(thread)),
+        None => {
+            let there = there();
+            (here(), there)
+        }
     })
 }
 

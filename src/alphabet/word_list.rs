@@ -144,14 +144,14 @@ pub struct Strings {
 }
 
 impl Strings {
-    /// `symbols` lie below the [`symbol_count`] of `units`.
+    /// `symbols` lie below the [`symbol_count`] of `units`, and have an [`entry_count`].
     pub fn read(units: &[u16], symbols: &[u16], encoding: Encoding) -> Result<Self, Corrupt> {
         const MALFORMED: &str = "the word list is malformed";
         let spellings: Vec<_> = units.iter().map(|&unit| encoding.bytes_of(unit)).collect();
         let mut next_units = spellings.iter();
         let mut strings = Self {
             bytes: vec![0; ENTRY_LIMIT],
-            places: Vec::with_capacity(entry_count(symbols)?),
+            places: Vec::new(),
         };
         let mut entry = [0; ENTRY_LIMIT + 3];
         // The entry's length in bytes after each of its `depth` characters.
@@ -189,7 +189,6 @@ impl Strings {
                 strings.bytes.truncate(offset + ends[depth]);
             }
         }
-        ensure(!strings.places.is_empty(), "the word list is empty")?;
         Ok(strings)
     }
 
@@ -344,14 +343,14 @@ mod tests {
     fn malformed_word_lists_are_refused() {
         let too_long = [&[NEXT_UNIT][..], &[FIRST_UNIT; ENTRY_LIMIT]].concat();
         let too_many = [&[NEXT_UNIT][..], &[0; MOST_ENTRIES]].concat();
+        assert_eq!(entry_count(&too_many[..MOST_ENTRIES]), Ok(MOST_ENTRIES));
+        assert!(entry_count(&too_many).is_err());
         for symbols in [
-            &[][..],
-            &[FIRST_UNIT],
+            &[FIRST_UNIT][..],
             &[0],
             &[NEXT_UNIT, 1],
             &[NEXT_UNIT; 2],
             &too_long,
-            &too_many,
         ] {
             assert!(Strings::read(&[97], symbols, Encoding::Utf8).is_err());
         }

@@ -59,7 +59,7 @@ pub fn encode_split(
     let Meaning::Entries(_, word_list) = meaning else {
         return encode_letters(out);
     };
-    // The short list goes in front of the letters, which are then not copied.
+    // The short list is put in front afterwards, so that the long code is never held twice.
     let (start, mut list) = (out.len(), Vec::new());
     crew::both(
         word_list.symbols.len() > 1 << 14,

@@ -7,7 +7,7 @@ use crate::records::span::Span;
 
 pub const MALFORMED: &str = "a shape is malformed";
 /// The most digits that a number is padded to.
-pub const MOST_WIDTH: u8 = 20;
+const MOST_WIDTH: u8 = 20;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Slot {

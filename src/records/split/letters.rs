@@ -207,7 +207,7 @@ pub fn spelt(difference: i64) -> (u16, u32) {
 /// Whether a difference that occurs `count` times, in a group that occurs `in_group` times, is
 /// more frequent than chance would make it, by enough to pay for a letter.
 #[inline(always)]
-pub fn is_frequent(count: u32, in_group: u32, width: u32) -> bool {
+fn is_frequent(count: u32, in_group: u32, width: u32) -> bool {
     const BIT: i64 = crate::bits::cost::BIT as i64;
     let surprise = i64::from(width) * BIT + log2(count) as i64 - log2(in_group) as i64;
     count > 1 && i64::from(count - 1) * (surprise - BIT / 2) > 6 * BIT
@@ -250,7 +250,7 @@ impl Census {
     pub fn worths(&self) -> impl Iterator<Item = u32> {
         self.counts.iter().map(|&(difference, count)| {
             let (letter, width) = spelt(difference);
-            if count > 1 && is_frequent(count, self.of_letter[usize::from(letter)], width) {
+            if is_frequent(count, self.of_letter[usize::from(letter)], width) {
                 count - 1
             } else {
                 0

@@ -72,16 +72,15 @@ pub fn plans_for(
         .map(|&index| values.number_after(index + 1))
         .collect();
     // Of whole values, only the first of each is counted from the origin.
-    let mut newest = 0;
+    let mut newest = None;
     let has_number = |&(place, _): &(usize, Number)| {
         let whole = values
             .wholes
             .as_ref()
             .map(|wholes| wholes.numbers[looks[place]]);
-        newest = whole.map_or(0, |whole| whole.max(newest));
-        values.has_numbers()
-            && values.has_number_at(looks[place])
-            && whole.is_none_or(|whole| whole == newest)
+        let is_first = whole.is_none() || whole > newest;
+        newest = newest.max(whole);
+        is_first && values.has_numbers() && values.has_number_at(looks[place])
     };
     let trial = Trial {
         table,

@@ -13,7 +13,7 @@ pub struct Table {
     pub width: u32,
     /// Whether quotes are so usual that the skeleton holds them more cheaply than the cells would.
     pub strips_quotes: bool,
-    /// The same for a space behind the delimiter.
+    /// The same for a space in front of a cell.
     pub strips_space: bool,
 }
 
