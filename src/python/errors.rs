@@ -8,6 +8,11 @@ use pyo3::{PyErr, import_exception};
 use crate::Error;
 
 import_exception!(gz_like._errors, BadArchive);
+import_exception!(gz_like._errors, OutputTooLarge);
+
+pub fn too_large(max_size: u64) -> PyErr {
+    OutputTooLarge::new_err(max_size)
+}
 
 pub fn exception(error: Error) -> PyErr {
     let message = error.to_string();

@@ -11,7 +11,7 @@ use pyo3::types::PyBytes;
 
 /// Bytes cross over by way of a `bytes` object. One of this size stays in the cache, and below the
 /// size at which the allocator asks the system for fresh pages.
-const PIECE: usize = 120 << 10;
+pub const PIECE: usize = 120 << 10;
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 
 /// A binary file object.

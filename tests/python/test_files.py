@@ -1,11 +1,14 @@
 """`open`."""
 
+import contextlib
 import errno
 import gzip
 import io
 import os
 import random
+import signal
 import tarfile
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -185,3 +188,45 @@ def test_tarfile_writes_and_picks_members(path, data):
     with gz_like.open(path) as file, tarfile.open(fileobj=file) as tar:
         for name in reversed(members):
             assert tar.extractfile(name).read() == members[name]
+
+
+@contextlib.contextmanager
+def alarm_as_interrupt():
+    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
+
+
+def test_an_interrupted_writer_doubles_no_byte(path, data):
+    lines = data.splitlines(keepends=True) * 100
+    with (
+        alarm_as_interrupt(),
+        pytest.raises(KeyboardInterrupt),
+        gz_like.open(path, "wb", level=9, block_size=1 << 19) as file,
+    ):
+        signal.setitimer(signal.ITIMER_REAL, 0.05)
+        for line in lines:
+            file.write(line)
+    assert (data * 100).startswith(gz_like.decompress(path.read_bytes()))
+
+
+def test_an_interrupted_reader_loses_no_byte(data):
+    archive = io.BytesIO(gz_like.compress(data, 9))
+    with alarm_as_interrupt(), gz_like.open(archive) as file:
+        with pytest.raises(KeyboardInterrupt):
+            signal.setitimer(signal.ITIMER_REAL, 0.01)
+            file.peek(1)
+            for _ in range(1000):
+                time.sleep(0.01)
+        # An alarm that comes while the archive itself is read ends the file for good.
+        with contextlib.suppress(OSError):
+            assert file.read() == data
+
+
+def test_any_number_of_threads_is_taken(path):
+    with gz_like.open(path, "wb", threads=2**70) as file:
+        file.write(b"abc")
+    assert gz_like.decompress(path.read_bytes()) == b"abc"

@@ -1,9 +1,9 @@
 """Checks and converts what callers pass."""
 
 import operator
+import sys
 from typing import TYPE_CHECKING
 
-from ._errors import OutputTooLarge
 from ._native import Dictionary
 
 if TYPE_CHECKING:
@@ -27,13 +27,8 @@ def prepared(dictionary: "Dictionary | ReadableBuffer | None") -> Dictionary | N
 def count(name: str, value: int) -> int:
     if operator.index(value) < 0:
         raise ValueError(f"{name} must not be negative")
-    return value
+    return min(value, sys.maxsize)
 
 
 def limit(name: str, value: int | None) -> int:
-    return NO_LIMIT if value is None else min(count(name, value), NO_LIMIT)
-
-
-def hold_to(max_size: int, size: int) -> None:
-    if size > max_size:
-        raise OutputTooLarge(f"the original is longer than the limit of {max_size} bytes")
+    return NO_LIMIT if value is None else count(name, value)

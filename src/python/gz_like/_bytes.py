@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from . import _native
-from ._arguments import DEFAULT_LEVEL, as_bytes, count, hold_to, limit, prepared
+from ._arguments import DEFAULT_LEVEL, as_bytes, count, limit, prepared
+from ._errors import OutputTooLarge
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -77,5 +78,6 @@ class _Bounded(io.BytesIO):
         self._max_size = max_size
 
     def write(self, data: "ReadableBuffer", /) -> int:
-        hold_to(self._max_size, self.tell() + memoryview(data).nbytes)
+        if self.tell() + memoryview(data).nbytes > self._max_size:
+            raise OutputTooLarge(self._max_size)
         return super().write(data)

@@ -10,6 +10,9 @@ class BadArchive(gzip.BadGzipFile):
 
 
 class OutputTooLarge(OSError):
-    """The original is longer than `max_size`."""
+    """The original is longer than `max_size`, which is its argument."""
 
     __module__ = "gz_like"
+
+    def __str__(self) -> str:
+        return f"the original is longer than the limit of {self.args[0]} bytes"

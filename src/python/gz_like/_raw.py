@@ -2,16 +2,11 @@
 
 import errno
 import io
-import threading
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from . import _native
-from ._arguments import hold_to
 
-if TYPE_CHECKING:
-    from _typeshed import ReadableBuffer, WriteableBuffer
-
-# The most bytes in one call to a coder. Signals are handled between calls.
+# The size of the buffers, which is the most that a coder takes or gives in one call.
 PIECE = 120 << 10
 
 
@@ -53,21 +48,15 @@ class RawReader(_Stream):
         dictionary: _native.Dictionary | None,
     ) -> None:
         super().__init__(file, owns_file)
-        self._decoder = _native.Decoder(file, memory, dictionary)
-        self._max_size = max_size
+        self._decoder = _native.Decoder(file, memory, max_size, dictionary)
+        self.readinto = self._decoder.readinto  # type: ignore[method-assign]
 
     def readable(self) -> bool:
         return True
 
-    def readinto(self, buffer: "WriteableBuffer", /) -> int:
-        with memoryview(buffer) as view, view.cast("B") as room:
-            data = self._read(len(room))
-            room[: len(data)] = data
-        return len(data)
-
     def readall(self) -> bytes:
         rest = io.BytesIO()
-        while data := self._read(PIECE):
+        while data := self._decoder.read(PIECE):
             rest.write(data)
         return rest.getvalue()
 
@@ -77,17 +66,9 @@ class RawReader(_Stream):
     def tell(self) -> int:
         return self._decoder.tell()
 
-    def _read(self, size: int) -> bytes:
-        # Reading ahead must not raise for bytes that the caller never asks for.
-        allowed = max(self._max_size - self.tell(), 1)
-        data = self._decoder.read(min(size, allowed, PIECE))
-        if data:
-            hold_to(self._max_size, self.tell())
-        return data
-
     def _finish(self) -> None:
         # It holds a decoded block.
-        del self._decoder
+        del self._decoder, self.readinto
 
 
 class RawWriter(_Stream):
@@ -96,38 +77,28 @@ class RawWriter(_Stream):
     def __init__(self, file: Any, owns_file: bool, encoder: _native.Encoder) -> None:
         super().__init__(file, owns_file)
         self._encoder = encoder
-        self._position = 0
-        # The buffer's own lock does not cover `end_block`.
-        self._lock = threading.Lock()
+        self.write = encoder.write  # type: ignore[method-assign]
 
     def writable(self) -> bool:
         return True
 
-    def write(self, data: "ReadableBuffer", /) -> int:
-        with memoryview(data) as view, view.cast("B") as flat, self._lock:
-            taken = self._encoder.write(flat[:PIECE].tobytes())
-            self._position += taken
-        return taken
-
     def end_block(self) -> None:
-        with self._lock:
-            self._encoder.flush()
+        self._encoder.flush()
 
     def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
         """As in gzip, moves only forward, by writing zeros."""
-        target = offset if whence == io.SEEK_SET else self._position + offset
-        if target < self._position:
+        target = offset if whence == io.SEEK_SET else self.tell() + offset
+        if target < self.tell():
             raise OSError(errno.EINVAL, "cannot seek backwards while writing")
-        while self._position < target:
-            self.write(bytes(min(target - self._position, PIECE)))
-        return self._position
+        while self.tell() < target:
+            self.write(bytes(min(target - self.tell(), PIECE)))
+        return self.tell()
 
     def tell(self) -> int:
-        return self._position
+        return self._encoder.tell()
 
     def _finish(self) -> None:
-        with self._lock:
-            try:
-                self._encoder.finish()
-            finally:
-                del self._encoder
+        try:
+            self._encoder.finish()
+        finally:
+            del self._encoder, self.write
