@@ -206,6 +206,9 @@ impl<R: Read> ArchiveReader<R> {
         let offset = self.input.offset();
         let damaged = |cause| Err(Error::Damaged { offset, cause });
         let parsed = self.input.parse(Record::parse)?;
+        if matches!(parsed, Err(Fault::Unmarked)) && self.input.peek(0)?.starts_with(&MAGIC) {
+            return damaged("the archive has no end, and another one follows");
+        }
         let (record, len) = parsed.map_err(|fault| explain(fault, offset))?;
         if !record.position.agrees_with(reached) {
             return damaged("a block is missing, repeated or out of place");

@@ -35,8 +35,12 @@ pub struct Console {
 }
 
 impl Console {
+    pub fn has_failed(&self) -> bool {
+        self.has_failed.load(Relaxed)
+    }
+
     pub fn exit_code(&self) -> ExitCode {
-        if self.has_failed.load(Relaxed) {
+        if self.has_failed() {
             ExitCode::from(1)
         } else if self.has_warned.load(Relaxed) {
             ExitCode::from(2)

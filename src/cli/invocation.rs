@@ -9,6 +9,7 @@ use anyhow::{Result, anyhow, bail, ensure};
 
 use super::args::Flags;
 use super::files::{self, LoadedDictionary, Role};
+use super::name::is_dash;
 use super::values::{self, Names};
 use super::words;
 
@@ -100,11 +101,7 @@ pub fn parse(mut words: Vec<OsString>) -> Result<Invocation> {
         Command::Compress if flags.train => Command::Train,
         command => command,
     };
-    if flags
-        .output
-        .as_ref()
-        .is_some_and(|path| path.as_os_str() == "-")
-    {
+    if flags.output.as_ref().is_some_and(is_dash) {
         (flags.output, flags.stdout) = (None, true);
     }
     if !flags.asks_for_help() {
@@ -159,14 +156,13 @@ fn variable<T>(name: &str, parse: fn(&str) -> Result<T, &'static str>) -> Result
 
 /// Adds the files that lists name. False if there is no list.
 fn read_lists(flags: &mut Flags) -> Result<bool> {
-    let is_stdin = |path: &PathBuf| path.as_os_str() == "-";
     let by_lines = flags.files_from.iter().map(|list| (list, b'\n'));
     let lists: Vec<_> = by_lines
         .chain(flags.files0_from.iter().map(|list| (list, 0)))
         .collect();
     for &(list, separator) in &lists {
         ensure!(
-            !(is_stdin(list) && flags.files.iter().any(is_stdin)),
+            !(is_dash(list) && flags.files.iter().any(is_dash)),
             "standard input cannot be both a list of files and a file"
         );
         flags.files.extend(files::listed_in(list, separator)?);
@@ -259,10 +255,9 @@ fn check_files(command: Command, flags: &Flags) -> Result<()> {
             "-o takes one input; use -c to join several"
         );
     }
-    let is_stdin = |path: &PathBuf| path.as_os_str() == "-";
     ensure!(
-        !flags.tuning.dictionary.as_ref().is_some_and(is_stdin)
-            || files > 0 && !flags.files.iter().any(is_stdin),
+        !flags.tuning.dictionary.as_ref().is_some_and(is_dash)
+            || files > 0 && !flags.files.iter().any(is_dash),
         "standard input cannot be both the dictionary and a file"
     );
     let suffix = flags.suffix.as_bytes();

@@ -45,6 +45,11 @@ pub fn train(flags: &Flags, console: &mut Console) -> Result<()> {
         !samples.overwrites_one,
         "the output is one of the samples, and is not overwritten"
     );
+    // Archives may need the old one, and a caller takes a failure to mean that it is still there.
+    ensure!(
+        samples.output.is_none() || !console.has_failed(),
+        "not all samples could be read, so the output is not overwritten"
+    );
     GAUGE.begin_file(Path::new("training"), Some(samples.work_left));
     let report = |share: f64| GAUGE.set_done((share * samples.work_left as f64) as u64);
     let dictionary = samples.trainer.train_with_progress(report)?;

@@ -80,6 +80,12 @@ fn no_run_removes_or_replaces_its_own_dictionary_or_a_sample() {
     sandbox
         .run("-D d -df m.gzl -o d")
         .fails("d is the dictionary in use");
+    sandbox
+        .shell("cat d | gz-like -D - d")
+        .warns("d: is the dictionary in use, skipped");
+    sandbox
+        .run("--train s/1* gone -f -o d")
+        .says(1, &["gone: No such file", "is not overwritten"]);
     sandbox.run("--train s/1* -o d").fails("d already exists");
     sandbox
         .run("--train -fr s -o s/1")

@@ -39,6 +39,25 @@ fn a_stopped_pipe_keeps_its_data_and_does_not_pass_for_whole() {
 }
 
 #[test]
+fn an_archive_behind_a_stopped_one_is_named_and_can_be_salvaged() {
+    let (sandbox, original) = (Sandbox::new(), log_lines(3, PLENTY));
+    let mut running = sandbox.start(&format!("{WITH_DEFAULTS} gz-like > o"));
+    running.feed(&original);
+    running.signal(Signal::TERM);
+    running.wait().dies_silently(Signal::TERM);
+    sandbox.shell("echo later | gz-like >> o").succeeds();
+    sandbox
+        .run("-t o")
+        .fails("has no end, and another one follows");
+    let salvaged = sandbox.run("-dc --salvage o").fails("damaged at byte");
+    assert_same(
+        &salvaged,
+        &[&original[..], b"later\n"].concat(),
+        "both runs",
+    );
+}
+
+#[test]
 fn the_two_signals_of_timeout_are_one_request() {
     let (sandbox, original) = (Sandbox::new(), log_lines(2, PLENTY));
     let mut running = sandbox.start(&format!("{WITH_DEFAULTS} timeout 1000 gz-like -9 > o"));

@@ -3,10 +3,11 @@
 use std::io::Read;
 use std::path::Path;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Context, Result};
 use gz_like::Dictionary;
 
-use super::{Identity, Operand, Purpose, Source};
+use super::operands::read_up_to;
+use super::{Identity, Source};
 use crate::cli::args::Flags;
 use crate::cli::name::Name;
 
@@ -18,20 +19,26 @@ pub struct LoadedDictionary {
 
 impl LoadedDictionary {
     pub fn read(path: &Path) -> Result<Self> {
-        let read = || {
-            let source = Source::open(&Operand::named(path), Purpose::default())?;
-            let (identity, mut file) = (source.identity(), Vec::new());
-            source
-                .take(Dictionary::MAX_SIZE as u64 + 1)
-                .read_to_end(&mut file)?;
-            let dictionary = Dictionary::new(&file)?;
-            anyhow::Ok(Self {
-                dictionary,
-                identity,
-            })
-        };
-        // Flattened, so that what would only skip an operand is an error here.
-        read().map_err(|error| anyhow!("{}: {error:#}", Name(path)))
+        let (file, identity) = read_up_to(path, Dictionary::MAX_SIZE as u64 + 1)?;
+        let dictionary = Dictionary::new(&file).with_context(|| Name(path).to_string())?;
+        Ok(Self {
+            dictionary,
+            identity,
+        })
+    }
+
+    /// Judged by the bytes, since the dictionary may have come through a pipe.
+    pub fn is_in(source: &Source, flags: &Flags) -> bool {
+        flags.tuning.loaded.as_ref().is_some_and(|loaded| {
+            let (wanted, mut found) = (loaded.dictionary.as_bytes(), Vec::new());
+            source.size() == Some(wanted.len() as u64)
+                && source
+                    .reread()
+                    .take(wanted.len() as u64)
+                    .read_to_end(&mut found)
+                    .is_ok()
+                && found == wanted
+        })
     }
 
     pub fn is(file: Identity, flags: &Flags) -> bool {

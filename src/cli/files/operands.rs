@@ -9,13 +9,14 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use rustix::fs::FileType;
 
+use super::Identity;
 use super::folder::Folder;
 use super::names::{Role, suffixes, with_suffix, without_suffix};
 use super::place::Place;
 use super::{Purpose, Source};
 use crate::cli::args::Flags;
 use crate::cli::console::Console;
-use crate::cli::name::Name;
+use crate::cli::name::{Name, is_dash};
 
 pub struct Operand {
     pub path: PathBuf,
@@ -32,7 +33,7 @@ impl Operand {
     }
 
     pub fn is_stdin(&self) -> bool {
-        self.path.as_os_str() == "-"
+        is_dash(&self.path)
     }
 
     /// `None` for a stream.
@@ -111,10 +112,16 @@ fn archive_meant_by(path: &Path, flags: &Flags) -> Option<PathBuf> {
 
 /// All of a file that a flag names, or of standard input for `-`.
 pub fn read_whole(path: &Path) -> Result<Vec<u8>> {
+    Ok(read_up_to(path, u64::MAX)?.0)
+}
+
+/// The same for its first `most` bytes, and which file that is.
+pub(super) fn read_up_to(path: &Path, most: u64) -> Result<(Vec<u8>, Identity)> {
     let read = || {
-        let mut content = Vec::new();
-        Source::open(&Operand::named(path), Purpose::default())?.read_to_end(&mut content)?;
-        anyhow::Ok(content)
+        let source = Source::open(&Operand::named(path), Purpose::default())?;
+        let (identity, mut content) = (source.identity(), Vec::new());
+        source.take(most).read_to_end(&mut content)?;
+        anyhow::Ok((content, identity))
     };
     // Flattened, so that what would only skip an operand is an error here.
     read()

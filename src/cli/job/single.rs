@@ -119,7 +119,7 @@ impl Job<'_> {
     pub fn open_target(&self, source: &Source, console: Option<&Console>) -> Result<Target> {
         let flags = self.flags;
         if (self.purpose().in_place || self.removes(source))
-            && LoadedDictionary::is(source.identity(), flags)
+            && LoadedDictionary::is_in(source, flags)
         {
             skip!("is the dictionary in use, skipped");
         }
