@@ -35,7 +35,7 @@ mod transform;
 
 pub use archive::*;
 pub use format::MAGIC;
-pub use method::{Alphabet, ColumnSurvey, Method, RecordsSurvey, Survey};
+pub use method::{Alphabet, ColumnSurvey, Layer, Method, RecordsSurvey, Survey};
 pub use records::{ColumnKind, Syntax};
 
 #[cfg(doctest)]

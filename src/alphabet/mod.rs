@@ -7,6 +7,7 @@ mod characters;
 mod classes;
 pub mod detect;
 mod encoding;
+pub mod strings;
 mod tokens;
 pub mod units;
 mod vocabulary;

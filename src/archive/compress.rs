@@ -5,7 +5,7 @@ use std::io::{ErrorKind, Read, Write};
 use super::input::Input;
 use super::options::Plan;
 use super::pool::Pool;
-use super::resources::{Budget, memory_to_encode};
+use super::resources::Budget;
 use super::scheduler::{self, Source, Stop};
 use super::totals::Report;
 use super::writer::ArchiveWriter;
@@ -76,7 +76,7 @@ struct Chunks<'a, R> {
 impl<R: Read> Chunks<'_, R> {
     fn memory_for(&self, len: usize) -> u64 {
         let carried = if self.plan.rsyncable { len } else { 0 };
-        memory_to_encode(self.plan.settings.method, len) + carried as u64
+        self.plan.memory_for(len) + carried as u64
     }
 
     fn is_pause(&self, error: &Error) -> bool {

@@ -1,4 +1,4 @@
-//! What the headers of an archive tell, without decoding it.
+//! What the headers of an archive tell.
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::io::{Read, Seek};
@@ -22,8 +22,8 @@ pub struct Listing {
     pub archives: u64,
     /// How many blocks each method has coded.
     pub blocks: BTreeMap<Method, u64>,
-    /// How many of the blocks are taken apart as records.
-    pub record_blocks: u64,
+    /// How many blocks have each layer.
+    pub layers: BTreeMap<Layer, u64>,
     /// The different parameters of the archives, in order of appearance; never empty.
     pub parameters: Vec<Parameters>,
     /// The checksums of the dictionaries that it takes to decompress.
@@ -54,13 +54,14 @@ pub struct ListedBlock {
     pub len: Totals,
     /// How it is coded.
     pub method: Method,
-    /// Whether it is taken apart as records.
-    pub is_records: bool,
+    /// What stands between its bytes and its letters.
+    pub layer: Layer,
     /// The bytes of memory that it takes to decompress.
     pub memory: u64,
 }
 
 /// Reads every header in `input` and seeks over the payloads, or reads them where seeking fails.
+/// An archive in the short form is decoded, since only that confirms its length.
 ///
 /// ```
 /// let archive = gz_like::compress(&[7; 5000], &gz_like::Options::new())?;
@@ -70,7 +71,8 @@ pub struct ListedBlock {
 /// ```
 ///
 /// # Errors
-/// If the reader fails, or the input is not a complete archive. Damage in a payload goes unseen.
+/// If the reader fails, or the input is not a complete archive. Damage in a payload that is not
+/// decoded goes unseen.
 pub fn list(input: impl Read + Seek) -> Result<Listing, Error> {
     list_blocks(input, |_| {})
 }
@@ -111,8 +113,7 @@ pub fn list_blocks(
             Item::Block(block) => {
                 let (method, memory) = (block.header.method, memory_to_decode(&block.header));
                 *listing.blocks.entry(method).or_default() += 1;
-                let is_records = block.header.layer == Layer::Records;
-                listing.record_blocks += u64::from(is_records);
+                *listing.layers.entry(block.header.layer).or_default() += 1;
                 listing.memory = listing.memory.max(memory);
                 reader.skip_payload(&block)?;
                 visit(ListedBlock {
@@ -125,7 +126,7 @@ pub fn list_blocks(
                         compressed: reader.offset() - block.offset,
                     },
                     method,
-                    is_records,
+                    layer: block.header.layer,
                     memory,
                 });
             }

@@ -2,12 +2,13 @@
 
 use std::ops::RangeInclusive;
 
+use super::resources::memory_to_encode;
 use super::{Dictionary, Error, cuts};
 use crate::coder::{Delta, GroupSizes};
 use crate::format::{BlockHeader, Header, encode_blocks};
 use crate::method::{
-    self, Alphabet, Coding, DEFAULT_LEVEL, LEVELS, MAX_BLOCK_SIZE, Method, Settings, Survey,
-    WINDOWS, default_block_size,
+    Alphabet, Coding, DEFAULT_LEVEL, LEVELS, MAX_BLOCK_SIZE, Method, Settings, WINDOWS,
+    default_block_size,
 };
 
 const BLOCK_SIZES: RangeInclusive<usize> = 4 << 10..=MAX_BLOCK_SIZE;
@@ -54,6 +55,12 @@ impl Plan {
             coding: self.settings.coding,
             dictionary: self.dictionary.as_ref().map(Dictionary::checksum),
         }
+    }
+
+    /// What one thread needs to compress `len` bytes.
+    pub fn memory_for(&self, len: usize) -> u64 {
+        let index = |dictionary: &Dictionary| dictionary.prepared().index_memory();
+        memory_to_encode(self.settings.method, len) + self.dictionary.as_ref().map_or(0, index)
     }
 
     /// See [`encode_blocks`].
@@ -229,23 +236,4 @@ fn describe(method: Method) -> String {
         (Some(only), None) => format!("the {name} method (level {only})"),
         (None, _) => format!("the {name} method (no levels)"),
     }
-}
-
-/// Tells which alphabet the encoder would choose for the first block of `input`, and the entropy of
-/// its letters.
-///
-/// ```
-/// use gz_like::{Alphabet, Options};
-///
-/// let survey = gz_like::survey(b"abab", &Options::new().alphabet(Alphabet::Bytes))?;
-/// assert_eq!(survey.letters, 4);
-/// # Ok::<(), gz_like::Error>(())
-/// ```
-///
-/// # Errors
-/// As [`Options::check`].
-pub fn survey(input: &[u8], options: &Options) -> Result<Survey, Error> {
-    let plan = options.plan()?;
-    let first_block = &input[..input.len().min(plan.block_size)];
-    Ok(method::survey(first_block, &plan.settings))
 }

@@ -191,7 +191,8 @@ impl<'a> Pipeline<'a> {
     /// ```
     ///
     /// # Errors
-    /// If the input has no trace of an archive, memory is short, or the reader or writer fails.
+    /// If the input has no trace of an archive, its dictionary is not at hand, memory is short, or
+    /// the reader or writer fails.
     pub fn salvage(&self, input: impl Read, output: impl Write) -> Result<Vec<Loss>, Error> {
         super::salvage::salvage(input, output, self.budget(), self.dictionary, self.report())
     }

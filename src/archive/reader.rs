@@ -181,7 +181,7 @@ impl<R: Read> ArchiveReader<R> {
                     coding: block.coding,
                     dictionary: short.dictionary,
                 };
-                self.short = Some(self.locate(archive, block, offset, true));
+                self.short = Some(self.locate(archive, block, offset, true)?);
                 return Ok(Some(archive));
             }
             Err(Fault::Unmarked) => {}
@@ -222,25 +222,35 @@ impl<R: Read> ArchiveReader<R> {
         if header.method.has_coding() && grouping(header.coding) != grouping(archive.coding) {
             return damaged("a block's coding is not its archive's");
         }
-        Ok(Some(self.locate(archive, header, offset, false)))
+        self.locate(archive, header, offset, false).map(Some)
     }
 
     /// For the block whose payload is ahead.
-    fn locate(&self, archive: Header, header: BlockHeader, offset: u64, is_short: bool) -> Located {
-        Located {
+    fn locate(
+        &self,
+        archive: Header,
+        header: BlockHeader,
+        offset: u64,
+        is_short: bool,
+    ) -> Result<Located, Error> {
+        if header.method == Method::Trained && archive.dictionary.is_none() {
+            let cause = "a block needs a dictionary, but its archive names none";
+            return Err(Error::Damaged { offset, cause });
+        }
+        Ok(Located {
             header,
             offset,
             payload_offset: self.offset(),
             original_offset: self.original_len,
             is_short,
             dictionary: archive.dictionary,
-        }
+        })
     }
 }
 
 /// The block of the short archive ahead, and what stands before its payload. Reads all of the
 /// archive ahead, and consumes nothing.
-pub fn peek_short(
+fn peek_short(
     input: &mut Input<impl Read>,
 ) -> Result<Result<(BlockHeader, ShortHeader), Fault>, Error> {
     let header = match input.parse(ShortHeader::parse)? {
@@ -281,8 +291,7 @@ impl Payload {
 
     pub fn decode(self, dictionary: Option<&Dictionary>) -> Result<Original, Error> {
         let Self { block, bytes } = self;
-        let named = dictionary.filter(|_| block.dictionary.is_some());
-        let bytes = decode_block(&block.header, bytes, named.map(Dictionary::prepared))
+        let bytes = decode_block(&block.header, bytes, dictionary.map(Dictionary::prepared))
             .map_err(|fault| explain(fault, block.offset))?;
         Ok(Original { block, bytes })
     }

@@ -10,7 +10,7 @@
 use std::io::{Read, Write};
 
 use super::input::Input;
-use super::reader::peek_short;
+use super::losses::{Loss, Trail};
 use super::resources::{Budget, memory_to_decode};
 use super::scheduler::Stop;
 use super::totals::Report;
@@ -20,19 +20,6 @@ use crate::format::{
 };
 use crate::machine::buffer::Buffer;
 use crate::method::Method;
-
-/// A damaged place, and the original bytes that were lost there.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Loss {
-    /// Where the damage starts in the compressed input.
-    pub offset: u64,
-    /// Where the lost bytes start in the original. An earlier loss of unknown length counts as none.
-    pub start: u64,
-    /// How many were lost, which may be 0. `None` where the end of an archive is gone, and with it
-    /// the means to tell.
-    pub len: Option<u64>,
-}
 
 pub fn salvage(
     input: impl Read,
@@ -46,10 +33,7 @@ pub fn salvage(
     // A damaged short archive has no part that is intact by itself, but it is an archive.
     let starts_short = input.parse(ShortHeader::parse)?.is_ok();
     // Zeros are padding only behind an archive.
-    let mut trail = Trail {
-        skipped: input.peek(1)?.first() == Some(&0),
-        ..Trail::default()
-    };
+    let mut trail = Trail::new(input.peek(1)?.first() == Some(&0));
     let mut totals = Totals::default();
     let mut search = Search {
         budget,
@@ -116,13 +100,13 @@ struct Search<'a> {
 impl Search<'_> {
     /// The record or short archive ahead, if it and its block pass every check. Consumes nothing.
     fn intact_record(&mut self, input: &mut Input<impl Read>) -> Result<Option<Found>, Error> {
-        let short = peek_short(input)?;
-        let (record, header_len) = if let Ok((block, short)) = &short {
+        let short = input.parse(ShortHeader::parse)?;
+        let (record, header_len) = if let Ok(short) = &short {
             if let Err(error) = Dictionary::check(self.dictionary, short.dictionary) {
                 self.unmet.get_or_insert(error);
                 return Ok(None);
             }
-            let (position, block) = (Position::default(), Some(*block));
+            let (position, block) = (Position::default(), Some(short.stated));
             (Record { position, block }, short.len)
         } else if let Ok(parsed) = input.parse(Record::parse)? {
             parsed
@@ -146,13 +130,17 @@ impl Search<'_> {
             .allow(memory_to_decode(&block) + block.payload_len as u64)?;
         found.len += block.payload_len;
         let offset = input.offset();
-        let payload = input.peek(found.len)?.get(header_len..found.len);
-        let Some(payload) =
-            payload.filter(|payload| offset >= self.failed_until || !holds_start(payload))
+        let may_hold_start = offset >= self.failed_until;
+        let whole = input.peek(found.len)?.get(..found.len);
+        let Some(whole) =
+            whole.filter(|whole| may_hold_start || !holds_start(&whole[header_len..]))
         else {
             return Ok(None);
         };
-        found.original = self.decode_copy(&block, payload);
+        // Only now, since this too reads all of the payload.
+        let block = short.and_then(|short| short.block(whole)).unwrap_or(block);
+        found.record.block = Some(block);
+        found.original = self.decode_copy(&block, &whole[header_len..]);
         if found.original.is_none() {
             self.failed_until = self.failed_until.max(offset + found.len as u64);
         }
@@ -172,85 +160,4 @@ fn holds_start(payload: &[u8]) -> bool {
     let mut rests =
         memchr::memchr2_iter(MARKER[0], MAGIC[0], payload).map(|start| &payload[start..]);
     rests.any(|rest| Record::parse(rest).is_ok() || ShortHeader::parse(rest).is_ok())
-}
-
-/// Works out what was lost from the positions of what was found.
-#[derive(Default)]
-struct Trail {
-    losses: Vec<Loss>,
-    /// The end of the last intact header or record in the input.
-    sound_until: u64,
-    /// Whether damaged bytes have been passed since then.
-    skipped: bool,
-    /// The original bytes of the archives before this one.
-    base: u64,
-    /// How far the blocks of this archive have come; `None` between archives.
-    reached: Option<Position>,
-}
-
-impl Trail {
-    fn lose(&mut self, len: Option<u64>) {
-        let reached = self.reached.unwrap_or_default().offset;
-        self.losses.push(Loss {
-            offset: self.sound_until,
-            start: self.base.saturating_add(reached),
-            len,
-        });
-    }
-
-    /// Leaves the archive, if one is open, with no end record to say how long it was.
-    fn close(&mut self) {
-        if self.reached.is_some() || self.skipped {
-            self.lose(None);
-        }
-        self.leave();
-    }
-
-    fn leave(&mut self) {
-        let len = self.reached.take().unwrap_or_default().offset;
-        self.base = self.base.saturating_add(len);
-    }
-
-    fn header(&mut self) {
-        self.close();
-        self.reached = Some(Position::default());
-    }
-
-    /// As [`record`](Self::record). A whole archive is never out of place.
-    fn short_archive(&mut self, block: &BlockHeader) -> bool {
-        self.header();
-        self.reached = Some(Position::default().after(block));
-        self.leave();
-        true
-    }
-
-    /// Follows an intact record at `offset` of the input. False if its block is to be left out.
-    fn record(&mut self, record: &Record, offset: u64) -> bool {
-        let position = record.position;
-        if let Some(reached) = self.reached
-            && position.offset <= reached.offset
-            && !position.agrees_with(reached)
-        {
-            if !self.skipped && record.block.is_some() {
-                // Repeated or swapped: writing it here would put bytes out of order.
-                self.lose(Some(0));
-                return false;
-            }
-            // The damage spans the seam between two archives.
-            self.close();
-        }
-        let gap = position.offset - self.reached.unwrap_or_default().offset;
-        if gap > 0 || offset > self.sound_until || self.reached.is_none() {
-            self.lose(Some(gap));
-        }
-        self.reached = Some(
-            record
-                .block
-                .map_or(position, |block| position.after(&block)),
-        );
-        if record.block.is_none() {
-            self.leave();
-        }
-        true
-    }
 }

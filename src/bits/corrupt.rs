@@ -22,3 +22,8 @@ impl From<Corrupt> for Refusal {
 pub fn ensure(holds: bool, cause: &'static str) -> Result<(), Corrupt> {
     if holds { Ok(()) } else { Err(Corrupt(cause)) }
 }
+
+/// Fuzzers cannot forge checksums, and would never get past them.
+pub fn checksums_agree(stated: u32, computed: u32) -> bool {
+    cfg!(fuzzing) || stated == computed
+}

@@ -1,4 +1,4 @@
-//! The one step from which hashes are built.
+//! Multiplicative hashing.
 
 /// 2^64 over the golden ratio, which spreads a word's low bits over the high ones.
 pub const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;

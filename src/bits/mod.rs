@@ -10,4 +10,4 @@ pub mod raw;
 pub mod sections;
 pub mod unaligned;
 
-pub use corrupt::{Corrupt, Refusal, ensure};
+pub use corrupt::{Corrupt, Refusal, checksums_agree, ensure};

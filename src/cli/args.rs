@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use clap::Parser;
 use gz_like::coder::{Delta, GroupSizes};
-use gz_like::{Alphabet, Method, Options, Pipeline};
+use gz_like::{Alphabet, Dictionary, Method, Options, Pipeline};
 
-use super::files::LoadedDictionary;
+use super::identity::Identity;
 use super::values::{self, ByteRange};
 
 pub const DEFAULT_SUFFIX: &str = ".gzl";
@@ -79,13 +79,13 @@ pub struct Flags {
     /// Report on each file
     #[arg(short, long)]
     pub verbose: bool,
-    /// Show progress from the start, even without a terminal
+    /// Show progress from the start, even with -q or without a terminal
     #[arg(long, overrides_with = "no_progress")]
     pub progress: bool,
     /// Never show progress
     #[arg(long)]
     pub no_progress: bool,
-    /// Use at most N threads; 0 is all that cores and memory allow
+    /// Use at most N threads; 0 is all that cores and memory allow; -p is the same
     #[arg(short = 'T', long, short_alias = 'p', alias = "processes")]
     #[arg(value_name = "N", value_parser = values::threads)]
     pub threads: Option<usize>,
@@ -155,6 +155,14 @@ impl Flags {
         self.flush_timeout.filter(|delay| !delay.is_zero())
     }
 
+    /// The lists of files, each with the byte that ends its names.
+    pub fn lists(&self) -> Vec<(PathBuf, u8)> {
+        let by_lines = self.files_from.iter().map(|list| (list.clone(), b'\n'));
+        by_lines
+            .chain(self.files0_from.iter().map(|list| (list.clone(), 0)))
+            .collect()
+    }
+
     pub fn asks_for_help(&self) -> bool {
         self.help || self.brief_help || self.version
     }
@@ -202,6 +210,13 @@ pub struct Tuning {
     /// The most bytes that --train writes, 4K to 16M; --maxdict is the same [default: 110K]
     #[arg(long, alias = "maxdict", value_name = "SIZE", value_parser = values::size)]
     pub dictionary_size: Option<u64>,
+}
+
+/// What `-D` names.
+#[derive(Clone, Debug)]
+pub struct LoadedDictionary {
+    pub dictionary: Dictionary,
+    pub file: Identity,
 }
 
 impl Tuning {

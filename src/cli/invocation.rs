@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow, bail, ensure};
 
 use super::args::Flags;
-use super::files::{self, LoadedDictionary, Role};
+use super::files::{self, Role};
 use super::name::is_dash;
 use super::values::{self, Names};
 use super::words;
@@ -106,20 +106,23 @@ pub fn parse(mut words: Vec<OsString>) -> Result<Invocation> {
     }
     if !flags.asks_for_help() {
         check_flags(command, &flags)?;
+        check_stdin(&flags)?;
         let tuning = &mut flags.tuning;
         tuning.loaded = tuning
             .dictionary
             .as_deref()
-            .map(LoadedDictionary::read)
+            .map(files::load_dictionary)
             .transpose()?;
         if matches!(command, Command::Compress | Command::Recompress) {
             tuning.options().check()?;
         }
         take_defaults(command, &mut flags)?;
-        let has_lists = read_lists(&mut flags)?;
+        for (list, separator) in flags.lists() {
+            flags.files.extend(files::listed_in(&list, separator)?);
+        }
         check_files(command, &flags)?;
         // An empty list means no work, and not standard input.
-        if flags.files.is_empty() && !has_lists {
+        if flags.files.is_empty() && flags.lists().is_empty() {
             flags.files.push(PathBuf::from("-"));
         }
     }
@@ -154,20 +157,26 @@ fn variable<T>(name: &str, parse: fn(&str) -> Result<T, &'static str>) -> Result
     parsed.map_err(|complaint| anyhow!("{name}: {complaint}"))
 }
 
-/// Adds the files that lists name. False if there is no list.
-fn read_lists(flags: &mut Flags) -> Result<bool> {
-    let by_lines = flags.files_from.iter().map(|list| (list, b'\n'));
-    let lists: Vec<_> = by_lines
-        .chain(flags.files0_from.iter().map(|list| (list, 0)))
-        .collect();
-    for &(list, separator) in &lists {
-        ensure!(
-            !(is_dash(list) && flags.files.iter().any(is_dash)),
-            "standard input cannot be both a list of files and a file"
-        );
-        flags.files.extend(files::listed_in(list, separator)?);
+/// Standard input can be read only once.
+fn check_stdin(flags: &Flags) -> Result<()> {
+    let lists = flags.lists();
+    let is_file = flags.files.iter().any(is_dash) || flags.files.is_empty() && lists.is_empty();
+    let uses = [
+        (
+            "the dictionary",
+            flags.tuning.dictionary.as_ref().is_some_and(is_dash),
+        ),
+        (
+            "a list of files",
+            lists.iter().any(|(list, _)| is_dash(list)),
+        ),
+        ("a file", is_file),
+    ];
+    let mut uses = uses.into_iter().filter(|&(_, is_made)| is_made);
+    if let (Some((first, _)), Some((second, _))) = (uses.next(), uses.next()) {
+        bail!("standard input cannot be both {first} and {second}");
     }
-    Ok(!lists.is_empty())
+    Ok(())
 }
 
 /// Refuses flags that the command would ignore. Tuning is let through when decoding, because tar
@@ -179,7 +188,7 @@ fn check_flags(command: Command, flags: &Flags) -> Result<()> {
     let tuning = &flags.tuning;
     let coding: &[Command] = &[Compress, Recompress, Decompress, Cat, Test, List];
     let surveying = &[coding, &[Analyze]].concat();
-    let has_lists = !(flags.files_from.is_empty() && flags.files0_from.is_empty());
+    let has_lists = !flags.lists().is_empty();
     let name = values::name_of(COMMANDS, command);
     for (flag, given, users) in [
         (
@@ -255,11 +264,6 @@ fn check_files(command: Command, flags: &Flags) -> Result<()> {
             "-o takes one input; use -c to join several"
         );
     }
-    ensure!(
-        !flags.tuning.dictionary.as_ref().is_some_and(is_dash)
-            || files > 0 && !flags.files.iter().any(is_dash),
-        "standard input cannot be both the dictionary and a file"
-    );
     let suffix = flags.suffix.as_bytes();
     ensure!(
         !suffix.is_empty() && !suffix.contains(&b'/'),

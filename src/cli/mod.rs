@@ -7,6 +7,7 @@ mod gauge;
 mod grep;
 mod gzip;
 mod help;
+mod identity;
 mod invocation;
 mod job;
 mod name;

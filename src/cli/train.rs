@@ -8,8 +8,10 @@ use gz_like::{Dictionary, Error, Trainer};
 
 use super::args::Flags;
 use super::console::{Console, skip};
-use super::files::{self, Identity, Operand, Purpose, Role, Source, Target};
+use super::files::{self, Operand, Purpose, Role, Source, Target};
 use super::gauge::GAUGE;
+use super::gzip;
+use super::identity::Identity;
 use super::invocation::Command;
 use super::job::progress_for;
 use super::name::Name;
@@ -45,10 +47,10 @@ pub fn train(flags: &Flags, console: &mut Console) -> Result<()> {
         !samples.overwrites_one,
         "the output is one of the samples, and is not overwritten"
     );
-    // Archives may need the old one, and a caller takes a failure to mean that it is still there.
+    // A caller takes a failure to mean that nothing has changed.
     ensure!(
-        samples.output.is_none() || !console.has_failed(),
-        "not all samples could be read, so the output is not overwritten"
+        !console.has_failed(),
+        "not all samples could be read, so no dictionary is written"
     );
     GAUGE.begin_file(Path::new("training"), Some(samples.work_left));
     let report = |share: f64| GAUGE.set_done((share * samples.work_left as f64) as u64);
@@ -65,7 +67,10 @@ pub fn train(flags: &Flags, console: &mut Console) -> Result<()> {
             let _ = staged.take_usual_mode();
         }
         // Sources will be removed on the strength of it.
-        staged.seal(true)?.rename()?.sync_name(&mut Vec::new())?;
+        let placed = staged.seal(!flags.no_sync)?.rename()?;
+        if !flags.no_sync {
+            placed.sync_name(&mut Vec::new())?;
+        }
     }
     if flags.verbose {
         console.say(format_args!(
@@ -90,13 +95,19 @@ struct Samples {
 
 impl Samples {
     fn add(&mut self, operand: &Operand) -> Result<()> {
-        let source = Source::open(operand, Purpose::default())?;
+        let source = Source::open(
+            operand,
+            Purpose {
+                could_recurse: true,
+                ..Purpose::default()
+            },
+        )?;
         let size = source.size().unwrap_or(0);
         GAUGE.begin_file(&operand.path, Some(size / 2));
         self.work_left += size - size / 2;
         let (is_output, is_public) = (
             self.output == Some(source.identity()),
-            source.may_all_read(),
+            self.are_public && source.may_all_read(&operand.path),
         );
         let most = if is_output {
             Dictionary::MAX_SIZE
@@ -108,10 +119,10 @@ impl Samples {
         if is_output {
             // An earlier dictionary in the samples' folder may be replaced, but none of them.
             self.overwrites_one = Dictionary::new(&sample).is_err();
-        } else if sample.starts_with(&gz_like::MAGIC) {
+        } else if sample.starts_with(&gz_like::MAGIC) || sample.starts_with(&gzip::MAGIC) {
             skip!("is an archive, skipped; train on the originals");
         } else {
-            self.are_public &= is_public;
+            self.are_public = is_public;
             self.trainer.add(&sample);
         }
         Ok(())

@@ -97,3 +97,21 @@ fn tip(error: &clap::Error) -> Option<String> {
     let is_opposite = given.starts_with("--no") != flag.starts_with("--no");
     (!is_opposite && !NEVER_SUGGESTED.contains(&flag.as_str())).then_some(flag)
 }
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    use super::*;
+
+    #[test]
+    fn the_short_flags_with_a_value_are_claps() {
+        for flag in Flags::command().get_arguments() {
+            let aliases = flag.get_all_short_aliases().unwrap_or_default();
+            for short in aliases.into_iter().chain(flag.get_short()) {
+                let is_listed = SHORTS_WITH_VALUE.contains(&(short as u8));
+                assert_eq!(is_listed, flag.get_action().takes_values(), "{short}");
+            }
+        }
+    }
+}

@@ -11,17 +11,19 @@ pub struct Group {
     pub width: u32,
 }
 
+impl Group {
+    pub fn new(start: u32, size: u32) -> Self {
+        let width = size.next_power_of_two().ilog2();
+        Self { start, size, width }
+    }
+}
+
 /// The groups of a grouping, the last one cut off at the end of the alphabet.
 pub fn cut(grouping: &Grouping) -> Vec<Group> {
     let mut start = 0;
     let group = |&size: &u32| {
-        let size = size.min(grouping.letters() - start);
-        let group = Group {
-            start,
-            size,
-            width: size.next_power_of_two().ilog2(),
-        };
-        start += size;
+        let group = Group::new(start, size.min(grouping.letters() - start));
+        start += group.size;
         group
     };
     grouping.sizes().iter().map(group).collect()

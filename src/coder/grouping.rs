@@ -75,13 +75,9 @@ impl Grouping {
     /// If `letters` is not from 1 to 2^24.
     pub fn unbounded(letters: u32, delta: Delta, kind: GroupSizes) -> Result<Self, CodeError> {
         check_alphabet(letters)?;
-        Ok(Self::unbounded_unchecked(letters, delta, kind))
-    }
-
-    pub(crate) fn unbounded_unchecked(letters: u32, delta: Delta, kind: GroupSizes) -> Self {
         // m ≤ δ·n·e / log2(e). The paper's own formula overshoots δ.
         const E_OVER_LOG2_E_MILLIONTHS: u128 = 1_884_169;
-        Self::covering(letters, kind, |before| {
+        Ok(Self::covering(letters, kind, |before| {
             let scaled = u128::from(delta.millionths()) * u128::from(before);
             let size = scaled * E_OVER_LOG2_E_MILLIONTHS / u128::from(Delta::ONE).pow(2);
             let size = (size as u32).max(1);
@@ -89,7 +85,7 @@ impl Grouping {
                 GroupSizes::PowersOfTwo => 1 << size.ilog2(),
                 GroupSizes::Any => size,
             }
-        })
+        }))
     }
 
     fn covering(letters: u32, kind: GroupSizes, mut size_behind: impl FnMut(u32) -> u32) -> Self {

@@ -4,8 +4,8 @@
 //! its records through a stored block, and a search after damage would take them for the outer
 //! one's. Unlike an exclusive or, a sum does not cancel at the next level of nesting.
 
-use super::{BlockHeader, Fault, checksums_agree};
-use crate::bits::Refusal;
+use super::{BlockHeader, Fault};
+use crate::bits::{Refusal, checksums_agree};
 use crate::machine::buffer::Buffer;
 use crate::method::{self, Method, Settings};
 use crate::trained::Prepared;

@@ -1,6 +1,7 @@
 //! The kinds of field that headers and records are made of.
 
-use super::{Fault, checksums_agree};
+use super::Fault;
+use crate::bits::checksums_agree;
 use crate::coder::{Delta, GroupSizes};
 use crate::method::{Coding, WINDOWS};
 

@@ -26,8 +26,3 @@ pub enum Fault {
     /// The named field has a value that only a later release may know.
     Unknown(&'static str, u8),
 }
-
-/// Fuzzers cannot forge checksums, and would never get past them.
-pub fn checksums_agree(stated: u32, computed: u32) -> bool {
-    cfg!(fuzzing) || stated == computed
-}

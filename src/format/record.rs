@@ -2,8 +2,9 @@
 
 use crc32fast::Hasher;
 
+use super::Fault;
 use super::fields::{FieldReader, FieldWriter};
-use super::{Fault, checksums_agree};
+use crate::bits::checksums_agree;
 use crate::coder::{Delta, GroupSizes};
 use crate::method::{Coding, Layer, MAX_BLOCK_SIZE, Method};
 

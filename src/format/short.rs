@@ -20,9 +20,10 @@ const WITHOUT_CODING: u8 = 0x40;
 const WITH_CODING: u8 = 0x80;
 const WITH_DICTIONARY: u8 = 0x20;
 /// Bit 6 of a block header's kind.
-const BLOCK_FLAG: u8 = 0x10;
-const BLOCK_FLAG_SHIFT: u32 = 2;
-const METHOD_BITS: u8 = 0x0f;
+const RECORDS: u8 = 0x10;
+const RECORDS_SHIFT: u32 = 2;
+/// The method and the filter, as in a block header's kind.
+const LOW_KIND_BITS: u8 = 0x0f;
 
 /// The archive that holds just `block`, if this form can.
 pub fn short_archive(
@@ -31,8 +32,8 @@ pub fn short_archive(
     dictionary: Option<u32>,
 ) -> Option<Vec<u8>> {
     let (kind, len) = (kind_of(block), block.len as u64);
-    let version = kind & METHOD_BITS | kind >> BLOCK_FLAG_SHIFT & BLOCK_FLAG;
-    if len > LONGEST || kind_in(version) != kind & !CODING_FOLLOWS {
+    let version = kind & LOW_KIND_BITS | kind >> RECORDS_SHIFT & RECORDS;
+    if len > LONGEST {
         return None;
     }
     let is_stored = block.method == Method::Stored;
@@ -68,7 +69,7 @@ pub fn short_archive(
 /// All of a short archive that stands before its payload.
 pub struct ShortHeader {
     /// With the checksum as it is stated.
-    block: BlockHeader,
+    pub stated: BlockHeader,
     pub dictionary: Option<u32>,
     pub len: usize,
 }
@@ -95,14 +96,14 @@ impl ShortHeader {
         block.checksum = fields.fixed(CHECKSUM_LEN)?;
         let len = fields.taken();
         Ok(Self {
-            block,
+            stated: block,
             dictionary,
             len,
         })
     }
 
     pub fn archive_len(&self) -> usize {
-        self.len + self.block.payload_len
+        self.len + self.stated.payload_len
     }
 
     /// The block of the archive at the front of `bytes`. If any of its bytes is damaged, the block
@@ -110,7 +111,7 @@ impl ShortHeader {
     pub fn block(&self, bytes: &[u8]) -> Result<BlockHeader, Fault> {
         let payload = bytes.get(self.len..self.archive_len());
         let framing = &bytes[..self.len - CHECKSUM_LEN];
-        let mut block = self.block;
+        let mut block = self.stated;
         block.checksum = toggle_checksum(framing, payload.ok_or(Fault::Short)?, &block);
         Ok(block)
     }
@@ -118,7 +119,7 @@ impl ShortHeader {
 
 /// A block header's kind, but for its coding.
 fn kind_in(version: u8) -> u8 {
-    version & METHOD_BITS | (version & BLOCK_FLAG) << BLOCK_FLAG_SHIFT
+    version & LOW_KIND_BITS | (version & RECORDS) << RECORDS_SHIFT
 }
 
 /// How many pairs of a length and a shorter payload length there are with a length below `len`.
@@ -129,7 +130,7 @@ fn pairs_below(len: u64) -> u64 {
 
 /// Spells out the block header that these fields stand for, so that both forms are judged alike.
 fn block_of(kind: u8, sizes: u64) -> Result<BlockHeader, Fault> {
-    let is_stored = kind & METHOD_BITS == 0;
+    let is_stored = kind & LOW_KIND_BITS == 0;
     let most = match is_stored {
         true => LONGEST,
         false => pairs_below(LONGEST + 1) - 1,

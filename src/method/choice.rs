@@ -1,6 +1,6 @@
 //! The choice of an input's blocks, and of their layers and methods.
 
-use super::records::{Anatomy, Encoded, Reading};
+use super::records::{self, Anatomy, Encoded, Reading};
 use super::split::{Meaning, Split, split};
 use super::{Alphabet, Coding, Layer, Method, Settings, filtered, payload};
 use crate::alphabet::detect::{self, Content};
@@ -21,8 +21,8 @@ pub struct Block {
     pub payload: Vec<u8>,
 }
 
-/// Codes `input`, of 1 to [`MAX_BLOCK_SIZE`](super::MAX_BLOCK_SIZE) bytes, as one block, or as several in a row where its
-/// kind of content changes.
+/// Codes `input`, of 1 to [`MAX_BLOCK_SIZE`](super::MAX_BLOCK_SIZE) bytes, as one block, or as
+/// several in a row where its kind of content changes or its fields are too many.
 pub fn encode(input: &[u8], settings: &Settings, dictionary: Option<&Prepared>) -> Vec<Block> {
     /// Up to here, a block that is like the samples has too little of its own to learn from.
     const SHORT: usize = 8 << 10;
@@ -99,7 +99,7 @@ pub fn choose<'a>(
     let reading = Reading::of(bytes, content, settings);
     let encoded = reading
         .as_ref()
-        .and_then(|reading| reading.encode(bytes, most_fields, settings));
+        .and_then(|reading| records::encode(reading, bytes, most_fields, settings));
     let Some((
         reading,
         Encoded {
@@ -117,10 +117,9 @@ pub fn choose<'a>(
         || settings.level == 9
         || settings.level >= 7 && reading.syntax() == Syntax::Markup;
     let rival = (is_doubtful && settings.alphabet == Alphabet::Auto)
-        .then(|| without_records(bytes, content, settings));
-    match rival.filter(|rival| {
-        rival.payload.len() as u64 * len as u64 <= payload.len() as u64 * rival.len as u64
-    }) {
+        .then(|| without_records(&bytes[..len], content, settings));
+    match rival.filter(|rival| rival.payload.len() <= payload.len()) {
+        Some(_) if len < bytes.len() => (without_records(bytes, content, settings), None),
         Some(rival) => (rival, None),
         None => (
             Block {

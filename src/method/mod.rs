@@ -35,8 +35,8 @@ pub fn decode(
 ) -> Result<Buffer<u8>, Refusal> {
     match layer {
         _ if method == Method::Trained => {
-            let unnamed = Corrupt("a block needs a dictionary, but its archive names none");
-            Ok(trained::decode(dictionary.ok_or(unnamed)?, &payload, len)?)
+            let dictionary = dictionary.ok_or(Corrupt("a block needs a dictionary"))?;
+            Ok(trained::decode(dictionary, &payload, len)?)
         }
         Layer::None => payload::decode(method, coding, payload, len),
         Layer::Filter => filtered::decode(method, coding, &payload, len),

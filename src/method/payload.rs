@@ -5,9 +5,8 @@ use std::ops::Deref;
 use super::split::{Meaning, Split, split};
 use super::{Coding, Method, Settings, letters};
 use crate::alphabet::detect::Content;
-use crate::alphabet::word_list::{
-    MOST_ENTRIES, MOST_SYMBOLS, Strings, WordList, entry_count, symbol_count,
-};
+use crate::alphabet::strings::{Strings, entry_count};
+use crate::alphabet::word_list::{MOST_ENTRIES, MOST_SYMBOLS, WordList, symbol_count};
 use crate::alphabet::{Encoding, units};
 use crate::bits::sections::{Input, put_number};
 use crate::bits::{Corrupt, Refusal, ensure};

@@ -1,4 +1,4 @@
-//! `plain`: the paper as written.
+//! `plain`: the paper's adaptive code, with no search for repeats.
 
 use super::Coding;
 use crate::bits::Corrupt;

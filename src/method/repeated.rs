@@ -1,4 +1,4 @@
-//! The layout of every method but `plain`: the literals, then the repeats in chunks.
+//! The layout of `huffman`, `stream`, `sort` and `mix`: the literals, then the repeats in chunks.
 
 use super::{Alphabet, Settings};
 use crate::bits::Corrupt;

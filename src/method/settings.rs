@@ -32,8 +32,8 @@ pub enum Method {
 }
 
 impl Method {
-    /// A method's number in the format is its last place here. `Huffman` and `Stream` have gained
-    /// choices, and their second numbers let a release without them say so.
+    /// A method's number in the format is its last place here. `Huffman` and `Stream` have two,
+    /// so that release 1.0, which knows only some of their modes, refuses them by name.
     pub(crate) const NUMBERED: [Self; 9] = [
         Self::Stored,
         Self::Plain,
@@ -119,10 +119,14 @@ pub enum Alphabet {
 }
 
 /// What stands between a block's bytes and its letters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub enum Layer {
+    /// Nothing.
     None,
+    /// A filter for machine code, or for binary values of a fixed width.
     Filter,
+    /// The bytes are taken apart into columns.
     Records,
 }
 
@@ -170,29 +174,29 @@ impl Settings {
         }
     }
 
-    /// The next level's, if these are the default's.
+    /// The next level's, if these are the default's. The window stays, since release 1.0 knows that
+    /// method, and would take another window than the header's for damage.
     pub fn sorted(&self) -> Option<Self> {
         let is_default = self.method == Method::Stream && self.level == DEFAULT_LEVEL;
-        (self.may_switch && is_default).then(|| self.switched_to(DEFAULT_LEVEL + 1))
+        (self.may_switch && is_default).then(|| self.at_level(DEFAULT_LEVEL + 1))
     }
 
     /// The default level's, if these sort. Where there is no context to find, sorting only costs.
     pub fn unsorted(&self) -> Option<Self> {
         let sorts = matches!(self.method, Method::Sort | Method::Mix);
-        (self.may_switch && sorts).then(|| self.switched_to(DEFAULT_LEVEL))
+        let mut unsorted = self.at_level(DEFAULT_LEVEL);
+        // A window that was not tuned becomes the new method's own.
+        if self.method.default_window() == Some(self.coding.window) {
+            unsorted.coding.window = unsorted.method.default_window()?;
+        }
+        (self.may_switch && sorts).then_some(unsorted)
     }
 
-    /// A window that was not tuned becomes the new method's own.
-    fn switched_to(&self, level: u8) -> Self {
-        let (method, mut coding) = (Method::of_level(level), self.coding);
-        if self.method.default_window() == Some(coding.window) {
-            coding.window = method.default_window().unwrap_or(coding.window);
-        }
+    fn at_level(&self, level: u8) -> Self {
         Self {
-            method,
+            method: Method::of_level(level),
             level,
             may_switch: false,
-            coding,
             ..*self
         }
     }

@@ -70,9 +70,7 @@ pub fn decode(
             _ => Err(Corrupt("the literals are in an unknown order")),
         }
     };
-    repeated::decode(input, letters, |input, literals| {
-        decode_literals(input, literals)
-    })
+    repeated::decode(input, letters, decode_literals)
 }
 
 /// Whether `letters` are bytes that are all equally common, as in compressed data. Sorting those is

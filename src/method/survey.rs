@@ -1,4 +1,4 @@
-//! What the encoder makes of some input, for reports.
+//! The letters and columns of some input, for reports.
 
 use super::choice::choose;
 use super::records::{Anatomy, Reading};
@@ -55,8 +55,8 @@ pub struct ColumnSurvey {
 pub fn survey(input: &[u8], settings: &Settings) -> Survey {
     let content = detect::content(input);
     let chosen = Reading::of(input, content, settings)
-        .and_then(|_| choose(input, input.len(), content, settings).1);
-    let Some((reading, anatomy)) = chosen else {
+        .map(|_| choose(input, input.len(), content, settings));
+    let Some((block, Some((reading, anatomy)))) = chosen else {
         let (meaning, letters) = split(input, content, settings);
         return Survey::of(
             meaning.alphabet(),
@@ -64,28 +64,52 @@ pub fn survey(input: &[u8], settings: &Settings) -> Survey {
             None,
         );
     };
-    let Anatomy {
-        mut notes,
-        sequences,
-        coded_len,
-    } = anatomy;
+    let lens = coded_lens(&anatomy);
+    let mut notes: Vec<_> = anatomy.notes.into_iter().zip(lens).collect();
     notes.sort_by_key(|&(_, len)| std::cmp::Reverse(len));
     let column = |(note, len): (Note, usize)| ColumnSurvey {
         name: name_of(&note, &reading),
         example: String::from_utf8_lossy(note.example.of(&reading.bytes)).into_owned(),
         kind: note.kind,
         values: note.values,
-        share: len as f64 / coded_len as f64,
+        share: len as f64 / block.payload.len() as f64,
     };
     let records = RecordsSurvey {
         syntax: reading.syntax(),
         columns: notes.into_iter().map(column).collect(),
     };
-    let counts: Vec<_> = sequences
+    let counts: Vec<_> = anatomy
+        .layout
+        .sequences
         .iter()
         .map(|sequence| count_letters(&sequence.letters, sequence.size))
         .collect();
     Survey::of(Alphabet::Records, &counts, Some(records))
+}
+
+/// The bytes of the payload that each column takes. Those of a shared text count by their share.
+fn coded_lens(anatomy: &Anatomy) -> Vec<usize> {
+    let Anatomy {
+        layout,
+        notes,
+        part_lens,
+    } = anatomy;
+    let (texts, sequences) = part_lens.split_at(layout.texts.len());
+    // The skeleton and the links come first.
+    let mut sequences = sequences[2..].iter();
+    let mut lens = Vec::new();
+    for (note, column) in notes.iter().zip(&layout.columns) {
+        let (text, numbers) = (usize::from(column.text), column.numbers.as_ref());
+        let of_text =
+            texts[text] as u64 * note.text_len as u64 / layout.texts[text].len().max(1) as u64;
+        let of_letters: usize = sequences
+            .by_ref()
+            .take(1 + usize::from(numbers.is_some()))
+            .sum();
+        let of_positions = numbers.map_or(0, |numbers| numbers.positions.len());
+        lens.push(of_text as usize + of_letters + of_positions);
+    }
+    lens
 }
 
 impl Survey {

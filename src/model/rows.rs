@@ -1,7 +1,7 @@
 //! The code for rows of groups: tallied for a few, and in lanes for many.
 
 use super::laned::{LanedDecoder, LanedEncoder};
-use super::tallied::{MOST_BLUR, Start, TalliedCode};
+use super::tallied::{MOST_BLUR, Start, TWO_PARTS_FROM, TalliedCode};
 use crate::bits::Corrupt;
 use crate::bits::sections::Input;
 
@@ -29,11 +29,11 @@ impl Mode {
     /// of the lanes take time to set up. The blur is left to the rows.
     pub fn for_len(len: usize, is_warm: bool) -> Self {
         match len {
-            ..0x1000 => Self::Tallied {
+            ..TWO_PARTS_FROM => Self::Tallied {
                 blur: MOST_BLUR,
                 is_warm,
             },
-            0x1000..0x1_0000 => Self::Laned { lanes: 8 },
+            TWO_PARTS_FROM..0x1_0000 => Self::Laned { lanes: 8 },
             _ => Self::Laned { lanes: 32 },
         }
     }

@@ -18,6 +18,8 @@ const MOST_TALLIED: u32 = HIT << 12;
 /// Weights are worked out anew only now and then, and at the least this often.
 const LONGEST_WAIT: u32 = 256;
 
+/// From here on, the rows are cut into two parts whose coders take turns.
+pub const TWO_PARTS_FROM: usize = 1 << 12;
 const LONGEST_ROUND: usize = 128;
 /// After this many rows, a quarter of the rest is enough to keep the tallies true.
 const WELL_LEARNED: usize = 1 << 16;
@@ -97,36 +99,32 @@ impl<const FIELDS: usize> TalliedCode<FIELDS> {
         }
     }
 
-    pub fn encode(&mut self, rows: &[[u8; FIELDS]], out: &mut Vec<u8>) {
-        let (first, second) = rows.split_at(first_part_len(rows.len()));
-        let mut parts = [first, second];
-        let mut coders: [RangeEncoder; 2] = Default::default();
-        let mut contexts = [0; 2];
-        while !parts[1].is_empty() {
-            let round = parts
-                .each_mut()
-                .map(|part| part.split_off(..self.round_len(part)).unwrap_or_default());
-            let (tables, blur) = (&self.tables[..], self.blur);
-            with_simd!(_ => for side in 0..2 {
-                let (mut coder, mut context) = (std::mem::take(&mut coders[side]), contexts[side]);
-                for row in round[side] {
-                    for (field, &group) in row.iter().enumerate() {
-                        let (start, weight) = tables[usize::from(context) >> blur][field].weights.span(group.into());
-                        coder.encode(start, weight, TOTAL);
-                        context = group;
-                    }
+    /// Takes fewer than [`TWO_PARTS_FROM`] rows. More go into lanes, and only release 1.0 has
+    /// written them here.
+    pub fn encode(&mut self, mut rows: &[[u8; FIELDS]], out: &mut Vec<u8>) {
+        assert!(rows.len() < TWO_PARTS_FROM, "there is one part");
+        let (mut coder, mut contexts) = (RangeEncoder::default(), [0; 2]);
+        while !rows.is_empty() {
+            let round = rows.split_off(..self.round_len(rows)).unwrap_or_default();
+            let (tables, blur, mut context) = (&self.tables[..], self.blur, contexts[1]);
+            with_simd!(_ => for row in round {
+                for (field, &group) in row.iter().enumerate() {
+                    let (start, weight) = tables[usize::from(context) >> blur][field].weights.span(group.into());
+                    coder.encode(start, weight, TOTAL);
+                    context = group;
                 }
-                coders[side] = coder;
             });
-            self.learn(round, &mut contexts);
+            self.learn([&[], round], &mut contexts);
         }
-        for coder in coders.into_iter().skip(usize::from(first.is_empty())) {
-            put_section(out, &coder.finish());
-        }
+        put_section(out, &coder.finish());
     }
 
     pub fn decode(&mut self, input: &mut Input, rows: &mut [[u8; FIELDS]]) -> Result<(), Corrupt> {
-        let (first, second) = rows.split_at_mut(first_part_len(rows.len()));
+        let (first, second) = rows.split_at_mut(if rows.len() < TWO_PARTS_FROM {
+            0
+        } else {
+            rows.len() / 2
+        });
         let first_section = if first.is_empty() {
             &[]
         } else {
@@ -193,12 +191,6 @@ impl<const FIELDS: usize> TalliedCode<FIELDS> {
     }
 }
 
-/// Each step of a decoder waits for its last one, so the rows are cut into two parts whose coders
-/// take turns. Few rows are not worth a second coder's last bytes.
-fn first_part_len(rows: usize) -> usize {
-    if rows < 1 << 12 { 0 } else { rows / 2 }
-}
-
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -213,7 +205,7 @@ mod tests {
         #[test]
         fn every_tier_gives_the_same_bytes_and_the_rows_back(
             seed: u64,
-            len in prop_oneof![0..20_usize, 4090..5000_usize],
+            len in prop_oneof![0..20_usize, 3000..TWO_PARTS_FROM],
             groups in 1..=LANES,
             blur in 0..=MOST_BLUR,
         ) {
@@ -232,13 +224,26 @@ mod tests {
     }
 
     #[test]
+    fn every_tier_reads_two_parts_alike() {
+        let (mut code, mut first) = (Vec::new(), None);
+        (1..=2).for_each(|seed| put_section(&mut code, &Random(seed).bytes(5000)));
+        for_each_tier(|tier| {
+            let mut rows = vec![[0; 3]; TWO_PARTS_FROM + 1];
+            TalliedCode::new(40, 1, [&[]; 3])
+                .decode(&mut Input(&code), &mut rows)
+                .unwrap();
+            assert!(*first.get_or_insert(rows.clone()) == rows, "{tier}");
+        });
+    }
+
+    #[test]
     fn a_group_that_follows_from_its_context_is_nearly_free() {
-        let rows: Vec<[u8; 1]> = (0..50_000).map(|at| [(at * 7 % 40) as u8]).collect();
+        let rows: Vec<[u8; 1]> = (0..4000).map(|at| [(at * 7 % 40) as u8]).collect();
         let coded_len = |blur| {
             let mut bytes = Vec::new();
             TalliedCode::new(40, blur, [&[]]).encode(&rows, &mut bytes);
             bytes.len()
         };
-        assert!(coded_len(0) < 500 && coded_len(MOST_BLUR) > 33_000);
+        assert!(coded_len(0) < 250 && coded_len(MOST_BLUR) > 2600);
     }
 }

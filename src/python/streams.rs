@@ -14,7 +14,7 @@ use pyo3::types::{PyBytes, PyMemoryView, PySlice};
 
 use super::errors::{exception, stream_exception, too_large};
 use super::files::{File, PIECE};
-use super::native::{Dictionary, Options};
+use super::options::{Dictionary, Options};
 
 /// A view of the bytes of any buffer.
 fn flat<'py>(buffer: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {

@@ -73,6 +73,8 @@ pub struct Layout {
 pub struct Allowance {
     memory: usize,
     text: usize,
+    /// Of one sequence, which takes working memory by its length to decode.
+    letters: usize,
 }
 
 impl Allowance {
@@ -82,6 +84,7 @@ impl Allowance {
         Self {
             memory: 2 * len + (16 * len + (64 << 10)).min(8 << 20),
             text: len + 4096,
+            letters: len + 4096,
         }
     }
 
@@ -89,11 +92,6 @@ impl Allowance {
         let left = self.memory.checked_sub(count.saturating_mul(weight));
         self.memory = left.ok_or(Corrupt(Self::EXCEEDED))?;
         Ok(())
-    }
-
-    fn take_text(&mut self, len: usize) -> Result<(), Corrupt> {
-        self.text = self.text.checked_sub(len).ok_or(Corrupt(Self::EXCEEDED))?;
-        self.take(len, 1)
     }
 }
 
@@ -272,12 +270,12 @@ impl Layout {
         input: &mut Input,
         mut allowance: Allowance,
     ) -> Result<(Vec<Column>, Lengths), Corrupt> {
-        let any = |input: &mut Input| input.number(u32::MAX as usize, Allowance::EXCEEDED);
         let mut texts = vec![0; input.number(MOST_TEXTS, "records have too many texts")?];
         ensure(!texts.is_empty(), "records have no text")?;
         for len in &mut texts {
-            *len = any(input)?;
-            allowance.take_text(*len)?;
+            *len = input.number(allowance.text, Allowance::EXCEEDED)?;
+            allowance.text -= *len;
+            allowance.take(*len, 1)?;
         }
         let mut columns = Vec::new();
         let count = input.number(MOST_COLUMNS, "records have too many columns")?;
@@ -288,7 +286,7 @@ impl Layout {
         }
         let mut sequences = Vec::new();
         for (index, (least_size, weight)) in least_sizes(&columns).enumerate() {
-            let count = any(input)?;
+            let count = input.number(allowance.letters, Allowance::EXCEEDED)?;
             let kept = input.number(
                 if index == LINKS {
                     0

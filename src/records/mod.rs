@@ -23,5 +23,5 @@ pub mod wide;
 
 pub use join::join;
 pub use layout::{Allowance, Layout, Sequence};
-pub use split::{ColumnKind, Effort, Note, Split, split};
+pub use split::{ColumnKind, Effort, Note, SHARED_FROM, Split, split};
 pub use syntax::{Region, Syntax, regions};

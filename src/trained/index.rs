@@ -4,7 +4,7 @@
 //! follows its parent for some bytes and then goes on with another. Landmarks come first, so the
 //! cheapest place of each length is met on the way to the longest.
 
-use super::prepared::{BYTE_CONTEXTS, FIRST_LANDMARK, FIRST_PAGE, Prepared, page_bits};
+use super::letters::{BYTE_CONTEXTS, FIRST_LANDMARK, FIRST_PAGE, page_bits};
 use crate::bits::hash::stir;
 use crate::bits::prefix::common_start;
 use crate::bits::unaligned::padded;
@@ -12,7 +12,7 @@ use crate::machine::simd::prefetch;
 
 pub const KEY_LEN: usize = 4;
 /// Places that agree for longer are not told apart.
-const DEEPEST: usize = 200;
+pub const DEEPEST: usize = 200;
 const TAG_BITS: u32 = 8;
 
 #[inline(always)]
@@ -74,8 +74,10 @@ pub struct Index {
 }
 
 impl Index {
-    pub fn of(dictionary: &Prepared) -> Self {
-        let (text, landmarks) = (dictionary.text(), &dictionary.landmarks);
+    /// Of the text: 2 for its source, 16 in the first tables, up to 32 in the lists, and 12 at last.
+    pub const MEMORY_FOR_A_BYTE: u64 = 62;
+
+    pub fn of(text: &[u8], landmarks: &[u32], byte_bits: impl Fn(usize, usize) -> u8) -> Self {
         let bits = page_bits(text.len());
         let mut source_of_place: Vec<u16> = (0..text.len())
             .map(|place| (FIRST_PAGE + (place >> bits)) as u16)
@@ -87,7 +89,7 @@ impl Index {
             tables: [(); 2].map(|()| Table::new(text.len())),
             source_of_place: Vec::new(),
             byte_bits: Box::new(std::array::from_fn(|context| {
-                std::array::from_fn(|byte| dictionary.byte_code(context).bits_of(byte) as u8)
+                std::array::from_fn(|byte| byte_bits(context, byte))
             })),
         };
         let mut entered = [Vec::new(), Vec::new()];

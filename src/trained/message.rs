@@ -1,9 +1,10 @@
 //! The payload of a `trained` block: runs of bytes and repeats in turn, as one string of bits.
 
-use super::prepared::{
-    FIRST_DISTANCE, FIRST_LANDMARK, FIRST_PAGE, LENGTHS, Prepared, RUNS, SOURCES, STEP,
-    byte_context, page_bits,
+use super::letters::{
+    AT_RECENT_DISTANCE, FIRST_DISTANCE, FIRST_LANDMARK, FIRST_PAGE, IN_MESSAGE, IN_TEXT, LENGTHS,
+    RUNS, SOURCES, byte_context, page_bits,
 };
+use super::prepared::{Prepared, STEP};
 use super::search::{Effort, Repeat, Search};
 use crate::bits::raw::{BitReader, BitWriter};
 use crate::bits::{Corrupt, ensure};
@@ -38,7 +39,7 @@ pub fn spell(
     mut repeats: impl Iterator<Item = Repeat>,
     letters: &mut impl Letters,
 ) {
-    let (mut done, mut kind) = (0, 0);
+    let (mut done, mut kind) = (0, AT_RECENT_DISTANCE);
     while done < message.len() {
         let repeat = repeats.next();
         let end = repeat.map_or(message.len(), |repeat| repeat.start);
@@ -96,7 +97,7 @@ pub fn decode(dictionary: &Prepared, payload: &[u8], len: usize) -> Result<Buffe
     let mut buffer = Buffer::zeroed(len + STEP);
     let (out, bits) = (&mut buffer[..], &mut BitReader::new(payload));
     let in_group = |group: usize, bits: &mut BitReader| read_position(group, bits) as usize;
-    let (mut at, mut kind, mut recent) = (0, 0, Recent::FIRST);
+    let (mut at, mut kind, mut recent) = (0, AT_RECENT_DISTANCE, Recent::FIRST);
     while at < len {
         let run = in_group(codes[RUNS + kind].take(bits)?, bits);
         ensure(run <= len - at, "a run reaches past the block")?;
@@ -110,11 +111,11 @@ pub fn decode(dictionary: &Prepared, payload: &[u8], len: usize) -> Result<Buffe
         let source = codes[SOURCES + usize::from(run == 0)].take(bits)?;
         let code;
         (code, kind) = match source {
-            ..FIRST_DISTANCE => (source, 0),
+            ..FIRST_DISTANCE => (source, AT_RECENT_DISTANCE),
             FIRST_DISTANCE..FIRST_PAGE => {
                 let distance = in_group(source - FIRST_DISTANCE, bits);
                 ensure(distance > 0, OUTSIDE)?;
-                (distance + 2, 1)
+                (distance + 2, IN_MESSAGE)
             }
             _ => {
                 let place = match source.checked_sub(FIRST_LANDMARK) {
@@ -122,7 +123,7 @@ pub fn decode(dictionary: &Prepared, payload: &[u8], len: usize) -> Result<Buffe
                     None => (source - FIRST_PAGE) << page_bits | bits.take(page_bits) as usize,
                 };
                 ensure(place < text_len, OUTSIDE)?;
-                (text_len - place + at + 2, 2)
+                (text_len - place + at + 2, IN_TEXT)
             }
         };
         let distance = recent.take(code as u32) as usize;

@@ -6,6 +6,7 @@
 
 mod code;
 mod index;
+mod letters;
 mod message;
 mod prepared;
 mod search;

@@ -4,9 +4,9 @@ use std::sync::OnceLock;
 
 use super::code::Code;
 use super::index::Index;
+use super::letters::{BYTE_CONTEXTS, MOST_LANDMARKS, REPEAT_CODES, size_of_code};
 use crate::bits::sections::{Input, put_number, put_section};
-use crate::bits::{Corrupt, Refusal, ensure};
-use crate::coder::integers::INTEGER_GROUPS;
+use crate::bits::{Corrupt, Refusal, checksums_agree, ensure};
 
 const MAGIC: [u8; 4] = *b"\x8fGZD";
 const VERSION: u8 = 1;
@@ -14,47 +14,6 @@ const VERSION: u8 = 1;
 pub const MOST_LEN: usize = 16 << 20;
 /// Bytes are copied this many at a time.
 pub const STEP: usize = 32;
-
-pub const BYTE_CONTEXTS: usize = 384;
-/// The codes of runs, by the last repeat's kind; of sources, by whether the run is empty; and of
-/// lengths, by the kind.
-pub const RUNS: usize = 0;
-pub const SOURCES: usize = RUNS + KINDS;
-pub const LENGTHS: usize = SOURCES + 2;
-pub const REPEAT_CODES: usize = LENGTHS + KINDS;
-/// At a recent distance, at another in the message, or in the text.
-pub const KINDS: usize = 3;
-
-/// Sources are the recent distances, the groups of other distances, the text's pages, and its
-/// landmarks.
-pub const FIRST_DISTANCE: usize = 3;
-pub const FIRST_PAGE: usize = FIRST_DISTANCE + INTEGER_GROUPS.len();
-pub const PAGES: usize = 128;
-pub const FIRST_LANDMARK: usize = FIRST_PAGE + PAGES;
-pub const MOST_LANDMARKS: usize = 4096;
-
-/// The byte before; or where that starts a character, the end of the character before it too.
-#[inline(always)]
-pub fn byte_context(second_last: u8, last: u8) -> usize {
-    let is_inside = last >= 0xc0 && second_last & 0xc0 == 0x80;
-    if is_inside {
-        256 + 64 * usize::from(last & 1) + usize::from(second_last & 63)
-    } else {
-        last.into()
-    }
-}
-
-pub fn page_bits(text_len: usize) -> u32 {
-    text_len.div_ceil(PAGES).next_power_of_two().ilog2()
-}
-
-pub fn size_of_code(code: usize, landmarks: usize) -> usize {
-    if (SOURCES..LENGTHS).contains(&code) {
-        FIRST_LANDMARK + landmarks
-    } else {
-        INTEGER_GROUPS.len()
-    }
-}
 
 pub struct Prepared {
     pub file: Vec<u8>,
@@ -106,9 +65,8 @@ impl Prepared {
             .split_last_chunk()
             .ok_or(Corrupt("it is cut short"))?;
         let checksum = crc32fast::hash(&file[..file.len() - stated.len()]);
-        // Fuzzers cannot forge checksums, and would never get past this one.
         ensure(
-            cfg!(fuzzing) || checksum == u32::from_le_bytes(*stated),
+            checksums_agree(u32::from_le_bytes(*stated), checksum),
             "it is damaged or cut short: it fails its checksum",
         )?;
 
@@ -162,6 +120,13 @@ impl Prepared {
     }
 
     pub fn index(&self) -> &Index {
-        self.index.get_or_init(|| Index::of(self))
+        let byte_bits = |context, byte| self.byte_code(context).bits_of(byte) as u8;
+        self.index
+            .get_or_init(|| Index::of(self.text(), &self.landmarks, byte_bits))
+    }
+
+    /// The most that [`index`](Self::index) takes while it is built.
+    pub fn index_memory(&self) -> u64 {
+        Index::MEMORY_FOR_A_BYTE * self.text().len() as u64
     }
 }

@@ -1,9 +1,11 @@
 //! Choosing a message's repeats, from itself and from the dictionary's text, at their known costs.
 
-use super::index::{Index, KEY_LEN, root_key};
-use super::prepared::{
-    FIRST_DISTANCE, FIRST_LANDMARK, LENGTHS, Prepared, SOURCES, byte_context, page_bits,
+use super::index::{DEEPEST, Index, KEY_LEN, root_key};
+use super::letters::{
+    AT_RECENT_DISTANCE, FIRST_DISTANCE, FIRST_LANDMARK, IN_MESSAGE, IN_TEXT, LENGTHS, SOURCES,
+    byte_context, page_bits,
 };
+use super::prepared::Prepared;
 use crate::bits::hash::stir;
 use crate::bits::prefix::common_start;
 use crate::coder::integers::locate;
@@ -118,10 +120,10 @@ impl<'a, F: Fn(usize) -> bool> Search<'a, F> {
             return;
         }
         let (source, position, kind) = match self.recent.code(distance as u32) as usize {
-            recent @ ..FIRST_DISTANCE => (recent, (0, 0), 0),
+            recent @ ..FIRST_DISTANCE => (recent, (0, 0), AT_RECENT_DISTANCE),
             _ if distance <= at => {
                 let (group, position) = locate(distance as u32);
-                (FIRST_DISTANCE + group, position, 1)
+                (FIRST_DISTANCE + group, position, IN_MESSAGE)
             }
             _ => {
                 let source = usize::from(self.index.source_of_place[place]);
@@ -130,7 +132,7 @@ impl<'a, F: Fn(usize) -> bool> Search<'a, F> {
                 } else {
                     0
                 };
-                (source, (place as u64 & ((1 << width) - 1), width), 2)
+                (source, (place as u64 & ((1 << width) - 1), width), IN_TEXT)
             }
         };
         let codes = &self.dictionary.repeat_codes;
@@ -185,9 +187,17 @@ impl<'a, F: Fn(usize) -> bool> Search<'a, F> {
                 self.weigh(at, at - place, len, best);
             }
         }
-        self.index.walk(text, string, |place, len| {
-            self.weigh(at, text.len() + at - place, len, best)
-        });
+        // In training, a sample's own copy is closed, and would be measured to its end at each byte.
+        self.index.walk(
+            text,
+            &string[..string.len().min(DEEPEST)],
+            |place, mut len| {
+                if len == DEEPEST && (self.is_open)(place) {
+                    len = common_start(&text[place..], string);
+                }
+                self.weigh(at, text.len() + at - place, len, best)
+            },
+        );
     }
 }
 

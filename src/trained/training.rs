@@ -5,11 +5,12 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::code::Code;
-use super::message::{Letters, spell};
-use super::prepared::{
-    BYTE_CONTEXTS, FIRST_LANDMARK, LENGTHS, MOST_LANDMARKS, Prepared, REPEAT_CODES, SOURCES,
-    file_of, rising, size_of_code,
+use super::letters::{
+    BYTE_CONTEXTS, FIRST_LANDMARK, IN_TEXT, LENGTHS, MOST_LANDMARKS, REPEAT_CODES, SOURCES,
+    size_of_code,
 };
+use super::message::{Letters, spell};
+use super::prepared::{Prepared, file_of, rising};
 use super::search::{Effort, Search};
 use super::segments;
 use crate::bits::sections::Input;
@@ -150,7 +151,7 @@ impl Counts {
                 !own.contains(&place)
             });
             let repeats = search.inspect(|repeat| {
-                if repeat.kind == 2 {
+                if repeat.kind == IN_TEXT {
                     starts[text_len + repeat.start - repeat.distance] += 1;
                 }
             });

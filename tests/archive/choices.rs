@@ -7,6 +7,7 @@ use gz_like::coder::Delta;
 use gz_like::{Alphabet, Method, Options, Pipeline, Syntax};
 
 use crate::common::data::{log_lines, noise, prose};
+use crate::common::layout::Layout;
 use crate::common::records::{counters, machine_code, records};
 use crate::common::testing::Random;
 use crate::round_trip;
@@ -104,6 +105,10 @@ fn a_level_may_switch_its_method_but_a_named_method_stays() {
         .replace(".\n", ");")
         .replace(' ', "(");
     assert_eq!(methods(minified.as_bytes(), Options::new()), [Method::Sort]);
+    // Release 1.0 takes a block with another window than its header's for damage.
+    let archive = gz_like::compress(minified.as_bytes(), &Options::new()).unwrap();
+    let block_header = &archive[..Layout::of(&archive).blocks[0].payload.start - 3];
+    assert!(block_header.ends_with(&archive[5..12]));
     assert_eq!(
         methods(minified.as_bytes(), Options::new().method(Method::Stream)),
         [Method::Stream]

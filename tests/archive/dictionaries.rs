@@ -10,7 +10,7 @@ use gz_like::{
 use proptest::prelude::*;
 
 use crate::common::data::{noise, prose};
-use crate::common::layout::{Layout, with_bit_flipped};
+use crate::common::layout::{Layout, short, with_bit_flipped};
 use crate::common::messages::{dictionary_of, message};
 use crate::common::testing::seeded;
 use crate::common::{BLOCK, assert_same};
@@ -170,6 +170,26 @@ fn a_missing_or_wrong_one_is_named_before_any_output() {
             matches!(error, Ok(Error::MissingDictionary { needed, .. }) if needed == Some(wanted))
         );
     }
+}
+
+#[test]
+fn even_a_listing_refuses_its_block_in_an_archive_that_names_none() {
+    let archive = short(0x48, 50, &[], &[1; 5], &[]);
+    let error = list(Cursor::new(archive)).unwrap_err();
+    assert!(error.to_string().contains("names none"), "{error}");
+}
+
+#[test]
+fn its_index_counts_against_the_memory_limit() {
+    let needed = |options: &Options| match Pipeline::new().memory(1 << 20).compress(
+        &b"x"[..],
+        io::sink(),
+        options,
+    ) {
+        Err(Error::Memory { needed, .. }) => needed,
+        other => panic!("{other:?}"),
+    };
+    assert!(needed(&options()) > needed(&Options::new()) + 500_000);
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::io::Cursor;
 
 use gz_like::coder::Delta;
-use gz_like::{Alphabet, ColumnKind, Options, Pipeline, Syntax};
+use gz_like::{Alphabet, ColumnKind, Layer, Method, Options, Pipeline, Syntax};
 use proptest::prelude::*;
 
 use crate::common::data::{big_endian, little_endian, prose};
@@ -21,9 +21,12 @@ fn size(original: &[u8], options: &Options) -> usize {
 }
 
 fn record_blocks(original: &[u8], options: &Options) -> u64 {
-    gz_like::list(Cursor::new(round_trip("records", original, options)))
-        .unwrap()
-        .record_blocks
+    records_in(&round_trip("records", original, options))
+}
+
+fn records_in(archive: &[u8]) -> u64 {
+    let layers = gz_like::list(Cursor::new(archive)).unwrap().layers;
+    layers.get(&Layer::Records).copied().unwrap_or(0)
 }
 
 #[track_caller]
@@ -56,6 +59,15 @@ fn every_syntax_is_found_and_pays_at_every_level() {
                 "{syntax:?} with {options:?}: {found} for {as_words}"
             );
         }
+    }
+}
+
+#[test]
+fn a_survey_finds_no_records_where_blocks_are_stored() {
+    let table = records(Syntax::Table, 1, 3000);
+    for options in [Options::new(), forced()] {
+        let survey = gz_like::survey(&table, &options.method(Method::Stored));
+        assert_eq!(survey.unwrap().records, None);
     }
 }
 
@@ -359,7 +371,7 @@ fn ranges_and_salvage_reach_into_records() {
     let original = records(Syntax::Log, 12, 3000);
     let mut archive = round_trip("log", &original, &Options::new().block_size(64 << 10));
     let (pipeline, mut part, mut rescued) = (Pipeline::new(), Vec::new(), Vec::new());
-    assert!(gz_like::list(Cursor::new(&archive)).unwrap().record_blocks >= 4);
+    assert!(records_in(&archive) >= 4);
     pipeline
         .decompress_range(Cursor::new(&archive), &mut part, 60_000, 10_000)
         .unwrap();

@@ -3,13 +3,14 @@
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
 use gz_like::coder::Delta;
-use gz_like::{Error, Method, Options, Pipeline};
+use gz_like::{Error, Layer, Method, Options, Pipeline};
 
 use crate::METHODS;
 use crate::common::data::{noise, prose};
 use crate::common::layout::{
     HEADER_LEN, Layout, first_block, is_short, with_bit_flipped, with_block_spoilt,
 };
+use crate::common::records::{counters, machine_code};
 use crate::common::{BLOCK, archive_of, assert_same, small_blocks};
 
 const ONE_BLOCK: Option<u64> = Some(BLOCK as u64);
@@ -267,4 +268,23 @@ fn salvage_refuses_what_has_no_trace_of_an_archive() {
         salvage(b"\x1f\x8b\x08"),
         Err(Error::ForeignFormat("gzip"))
     ));
+}
+
+#[test]
+fn lists_ranges_and_salvage_know_filtered_blocks() {
+    let block = 4 * BLOCK;
+    let parts = [
+        machine_code(false, 9000),
+        machine_code(true, 9000),
+        counters(9000),
+    ];
+    let original = parts.map(|part| part[..block].to_vec()).concat();
+    let mut archive = gz_like::compress(&original, &Options::new().block_size(block)).unwrap();
+    let listing = gz_like::list(Cursor::new(&archive)).unwrap();
+    assert_eq!(listing.layers, [(Layer::Filter, 3)].into());
+    let found = range(Cursor::new(&archive), 2 * block - 9, 20).unwrap();
+    assert_eq!(found, original[2 * block - 9..][..20]);
+    let first = Layout::of(&archive).blocks[0].whole.clone();
+    archive[first.start] ^= 1;
+    assert_salvaged(&archive, &[&original[block..]], &[(0, Some(block as u64))]);
 }

@@ -1,5 +1,7 @@
 //! `--train` and `-D`.
 
+use std::os::unix::fs::MetadataExt;
+
 use crate::common::messages::{dictionary_of, message};
 use crate::sandbox::Sandbox;
 
@@ -55,7 +57,10 @@ fn a_missing_wrong_or_damaged_one_is_named_and_nothing_is_written() {
         .succeeds();
     let before = sandbox.names();
     for (flags, complaint) in [
-        ("", "m.gzl: needs the dictionary *; give its file with -D"),
+        (
+            "",
+            "m.gzl: needs the dictionary *; give its file with --dictionary",
+        ),
         ("-D other", "m.gzl: needs the dictionary *, not "),
         (
             "-D cut",
@@ -84,8 +89,14 @@ fn no_run_removes_or_replaces_its_own_dictionary_or_a_sample() {
         .shell("cat d | gz-like -D - d")
         .warns("d: is the dictionary in use, skipped");
     sandbox
+        .shell("gzip -k d; gz-like -D d --recompress d.gz")
+        .warns("d.gz: is the dictionary in use, skipped");
+    sandbox
+        .run("--train s/1* d.gz -o other")
+        .warns("d.gz: is an archive, skipped");
+    sandbox
         .run("--train s/1* gone -f -o d")
-        .says(1, &["gone: No such file", "is not overwritten"]);
+        .says(1, &["gone: No such file", "no dictionary is written"]);
     sandbox.run("--train s/1* -o d").fails("d already exists");
     sandbox
         .run("--train -fr s -o s/1")
@@ -99,10 +110,31 @@ fn no_run_removes_or_replaces_its_own_dictionary_or_a_sample() {
 #[test]
 fn it_is_private_if_a_sample_is() {
     let sandbox = trained();
-    sandbox.shell("umask 022; chmod 644 s/*; gz-like --train s/* -o open; chmod 640 s/7; gz-like --train s/* -o closed").succeeds();
+    let mode_after = |change: &str| {
+        let script =
+            format!("umask 022; chmod -R a+rX .; {change}; rm d; gz-like --train s/* -o d");
+        sandbox.shell(&script).succeeds();
+        sandbox.mode("d")
+    };
+    let modes = [":", "chmod 640 s/7", "chmod 700 s", "chmod 700 ."].map(mode_after);
+    // The folder for temporary files may itself be private.
+    let temporary = std::env::temp_dir().canonicalize().unwrap();
+    let is_open = temporary
+        .ancestors()
+        .all(|folder| folder.metadata().unwrap().mode() & 1 == 1);
     assert_eq!(
-        [sandbox.mode("open"), sandbox.mode("closed")],
-        [0o644, 0o600]
+        modes,
+        [if is_open { 0o644 } else { 0o600 }, 0o600, 0o600, 0o600]
+    );
+}
+
+#[test]
+fn training_shows_its_progress() {
+    let finished = trained().run("--train --progress -r s -o new");
+    assert!(
+        finished.0.status.success() && finished.stderr().contains(" left"),
+        "{}",
+        finished.stderr()
     );
 }
 
@@ -121,6 +153,10 @@ fn what_cannot_be_done_is_said() {
         ("--dictionary-size 9K m", "does not apply to compress"),
         ("-D d --method plain m", "a dictionary goes with a level"),
         ("-D - < d", "both the dictionary and a file"),
+        (
+            "-D - --files-from - m < d",
+            "both the dictionary and a list of files",
+        ),
     ] {
         sandbox.run(arguments).fails(complaint);
         assert_eq!(sandbox.names(), before);

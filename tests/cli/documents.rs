@@ -1,21 +1,15 @@
 //! The shell examples of the documents, run as written.
 
+use std::fs;
+use std::path::Path;
+
+use crate::common::data::prose;
+use crate::common::messages::message;
 use crate::sandbox::Sandbox;
 
-const README: &str = include_str!("../../README.md");
-const USAGE: &str = include_str!("../../docs/usage.md");
 pub const RECIPES: &str = include_str!("../../docs/recipes.md");
-const PAGES: [&str; 9] = [
-    README,
-    USAGE,
-    RECIPES,
-    include_str!("../../docs/dictionaries.md"),
-    include_str!("../../docs/files.md"),
-    include_str!("../../docs/gzip.md"),
-    include_str!("../../docs/pipes.md"),
-    include_str!("../../docs/records.md"),
-    include_str!("../../docs/searching.md"),
-];
+/// Commands that build, install, test or measure. They are not the program's, and take minutes.
+const CHORES: [&str; 3] = ["cargo ", "pip ", "scripts/"];
 /// Programs that not every machine has.
 const TOOLS: [&str; 6] = ["parallel ", "rsync ", "file -m", "less ", "rg ", "git "];
 
@@ -46,11 +40,17 @@ fn needs_tools(example: &str) -> bool {
 
 /// Each block starts afresh.
 fn run_examples(chosen: impl Fn(&str) -> bool) {
-    let examples = PAGES.map(|page| blocks(page, "sh")).concat();
-    // Building and testing are what has brought us here.
-    let examples = examples
-        .into_iter()
-        .filter(|example| !example.starts_with("cargo"));
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let paths = fs::read_dir(root.join("docs"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let pages: Vec<_> = paths
+        .chain([root.join("README.md")])
+        .map(|path| fs::read_to_string(path).unwrap())
+        .collect();
+    let examples = pages.iter().flat_map(|page| blocks(page, "sh"));
+    let examples =
+        examples.filter(|example| !CHORES.iter().any(|chore| example.starts_with(chore)));
     let examples: Vec<_> = examples.filter(|example| chosen(example)).collect();
     assert!(!examples.is_empty());
     for example in examples {
@@ -74,13 +74,29 @@ fn the_examples_with_other_tools_run() {
     run_examples(needs_tools);
 }
 
+/// In one folder, one after the other.
 #[test]
-fn every_flag_is_in_the_manual() {
-    let help = Sandbox::new().run("--help").prints();
-    for flag in help
-        .split_whitespace()
-        .filter(|word| word.starts_with("--"))
-    {
-        assert!(USAGE.contains(flag), "{flag}");
+fn the_examples_of_the_help_run() {
+    for flag in ["-h", "--help"] {
+        let sandbox = Sandbox::with(&["notes.txt", "src/main.c", "logs/old", "broken.gzl"]);
+        sandbox.write("big", prose(1, 1_100_000));
+        sandbox.write("event.json", message(99));
+        (0..30).for_each(|number| sandbox.write(format!("events/{number}"), message(number)));
+        sandbox
+            .shell("gzip logs/old; gz-like -1 big; echo ERROR | gz-like > app.log.gzl")
+            .succeeds();
+        let help = sandbox.run(flag).prints();
+        let examples = help
+            .lines()
+            .filter(|line| line.starts_with("  gz-like") || line.starts_with("  tar "));
+        let examples: Vec<_> = examples
+            .filter_map(|line| line.trim().split("  ").next())
+            .collect();
+        assert!(examples.len() >= 3);
+        for example in examples {
+            sandbox
+                .shell(&format!("{example} < <(echo piped)"))
+                .succeeds();
+        }
     }
 }

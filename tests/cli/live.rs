@@ -142,3 +142,12 @@ fn a_flush_timeout_changes_nothing_for_a_file_or_at_zero_and_overwrites_nothing(
         .fails("already exists");
     sandbox.assert_holds(&["f", "f.gzl"]);
 }
+
+#[test]
+fn a_live_run_that_cannot_start_leaves_the_older_output() {
+    let sandbox = Sandbox::with(&["old.gzl"]);
+    sandbox
+        .run("-f --flush-timeout 100 -M 1K -o old.gzl < <(echo new)")
+        .fails("of memory");
+    sandbox.assert_holds(&["old.gzl"]);
+}

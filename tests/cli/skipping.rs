@@ -82,3 +82,29 @@ fn links_and_setuid_files_need_consent() {
         );
     }
 }
+
+#[test]
+fn a_tip_to_use_r_comes_only_where_that_helps() {
+    let sandbox = Sandbox::with(&["folder/file"]);
+    for arguments in [
+        "folder",
+        "-l folder",
+        "--grep x folder",
+        "analyze folder",
+        "-D folder",
+        "-o x folder",
+    ] {
+        let message = sandbox.run(arguments).stderr();
+        let helps = matches!(arguments, "folder" | "-l folder");
+        assert!(
+            message.contains("is a directory") && message.contains("use -r") == helps,
+            "{message}"
+        );
+    }
+}
+
+#[test]
+fn a_file_named_as_a_dash_is_not_called_stdin() {
+    let sandbox = Sandbox::with(&["-", "-.gzl"]);
+    sandbox.run("-d -- -.gzl").fails("./- already exists");
+}

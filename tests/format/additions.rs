@@ -70,6 +70,27 @@ fn flat_points(count: usize) -> Vec<u8> {
     format!("[{}]", coordinates.join(",")).into_bytes()
 }
 
+/// Times with a month's name, a day of one digit and a fraction; a title and its path; a price in fives.
+fn pages(rows: usize) -> Vec<u8> {
+    let mut random = Random(5);
+    let row = |row: usize| {
+        let mut word = || -> String {
+            (0..6)
+                .map(|_| char::from(b'g' + random.below(20) as u8))
+                .collect()
+        };
+        let title = [word(), word(), word()].join(" ");
+        let (day, minute, second) = (1 + row / 60 % 9, row % 60, random.below(60));
+        format!(
+            "{day}/Mar/2020 10:{minute:02}:{second:02}.{:03},{title},/wiki/{},{}\n",
+            random.below(1000),
+            title.replace(' ', "_"),
+            5 * random.below(90_000)
+        )
+    };
+    (0..rows).map(row).collect::<String>().into_bytes()
+}
+
 /// `rows` of each syntax, of each form, and under each method.
 pub fn of_records(rows: usize) -> Vec<Sample> {
     let of_syntax = |syntax: Syntax| {
@@ -111,6 +132,7 @@ pub fn of_records(rows: usize) -> Vec<Sample> {
             forced(),
             &[Origin(6)],
         ),
+        sample("stream-records-pow2-pages", pages(rows), forced(), &[]),
     ]);
     for method in [Method::Plain, Method::Huffman, Method::Sort, Method::Mix] {
         let name = format!("{method:?}-records-pow2").to_lowercase();
@@ -189,6 +211,34 @@ pub fn of_letters() -> Vec<Sample> {
     ]
 }
 
+/// What no one sample is sure to reach, but all together must.
+pub fn branches_of_columns() -> Vec<Branch> {
+    [
+        &[
+            SeveralTexts,
+            KeptValues,
+            Keys(1),
+            Keys(2),
+            GuessedShapes,
+            Slot(32),
+            Swap,
+            Divisor,
+            ClockFraction,
+        ][..],
+        &[0, b'1', b'M'].map(ClockPart),
+        &[1, 2, 3].map(Recall),
+        &[1, 2, 3, 4, 5, 6].map(Origin),
+    ]
+    .concat()
+}
+
 pub fn frozen() -> Vec<Sample> {
-    [of_records(400), of_filters(), of_letters()].concat()
+    // Sorting does not pay here, so these blocks have the default's method and window.
+    let blocks = sample(
+        "stream-bytes-pow2-filtered_blocks",
+        counters(5000),
+        Options::new().level(7).block_size(8192),
+        &[Filter(2), SeveralBlocks, OtherWindow],
+    );
+    [of_records(400), of_filters(), of_letters(), vec![blocks]].concat()
 }

@@ -184,14 +184,7 @@ fn records_filters_and_the_codes_of_letters() {
         check(&sample.original, &sample.options, &sample.branches);
         reached.extend(traced(|| decode_file(&sample.archive())).1);
     }
-    let of_columns = [SeveralTexts, KeptValues, Keys(1), Keys(2), Slot(32)];
-    let branches = [
-        &of_columns[..],
-        &[1, 2, 3].map(Recall),
-        &[1, 2, 3, 4, 5, 6].map(Origin),
-    ]
-    .concat();
-    assert_reached("all of them", &reached, &branches);
+    assert_reached("all of them", &reached, &additions::branches_of_columns());
 }
 
 #[test]

@@ -71,7 +71,7 @@ pub fn joined() -> (Vec<u8>, Vec<u8>) {
 }
 
 /// The name of a flaw, the rule that it breaks, and an archive that has it.
-type Flaw = (&'static str, &'static str, fn() -> Vec<u8>);
+pub type Flaw = (&'static str, &'static str, fn() -> Vec<u8>);
 
 pub const FLAWS: [Flaw; 3] = [
     ("short_cut_short", "ends early", || {

@@ -45,6 +45,7 @@ def test_options_change_the_bytes_and_threads_do_not(data):
     [
         ({"level": 0}, "from 1 to 9"),
         ({"level": 262}, "from 1 to 9"),
+        ({"level": 2**70}, "from 1 to 9"),
         ({"delta": 2}, "delta"),
         ({"block_size": -1}, "block size"),
         ({"threads": -1}, "threads"),

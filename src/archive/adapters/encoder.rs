@@ -7,7 +7,7 @@ use std::num::NonZero;
 
 use super::fuse::{Fuse, is_passing};
 use crate::archive::options::Plan;
-use crate::archive::resources::{Budget, memory_to_encode};
+use crate::archive::resources::Budget;
 use crate::archive::scheduler::{self, Source, Stop};
 use crate::archive::writer::ArchiveWriter;
 use crate::archive::{Error, Options, cuts};
@@ -172,7 +172,7 @@ impl Coder {
     }
 
     fn memory_for(&self, len: usize) -> u64 {
-        memory_to_encode(self.plan.settings.method, len.min(self.plan.block_size))
+        self.plan.memory_for(len.min(self.plan.block_size))
     }
 
     /// How many blocks are gathered before they are coded: one for each thread.

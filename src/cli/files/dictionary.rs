@@ -7,42 +7,27 @@ use anyhow::{Context, Result};
 use gz_like::Dictionary;
 
 use super::operands::read_up_to;
-use super::{Identity, Source};
-use crate::cli::args::Flags;
+use super::{Role, Source};
+use crate::cli::args::LoadedDictionary;
+use crate::cli::gzip::Gunzip;
 use crate::cli::name::Name;
 
-#[derive(Clone, Debug)]
-pub struct LoadedDictionary {
-    pub dictionary: Dictionary,
-    identity: Identity,
+pub fn load_dictionary(path: &Path) -> Result<LoadedDictionary> {
+    let (content, file) = read_up_to(path, Dictionary::MAX_SIZE as u64 + 1)?;
+    let dictionary = Dictionary::new(&content).with_context(|| Name(path).to_string())?;
+    Ok(LoadedDictionary { dictionary, file })
 }
 
-impl LoadedDictionary {
-    pub fn read(path: &Path) -> Result<Self> {
-        let (file, identity) = read_up_to(path, Dictionary::MAX_SIZE as u64 + 1)?;
-        let dictionary = Dictionary::new(&file).with_context(|| Name(path).to_string())?;
-        Ok(Self {
-            dictionary,
-            identity,
-        })
-    }
-
-    /// Judged by the bytes, since the dictionary may have come through a pipe.
-    pub fn is_in(source: &Source, flags: &Flags) -> bool {
-        flags.tuning.loaded.as_ref().is_some_and(|loaded| {
-            let (wanted, mut found) = (loaded.dictionary.as_bytes(), Vec::new());
-            source.size() == Some(wanted.len() as u64)
-                && source
-                    .reread()
-                    .take(wanted.len() as u64)
-                    .read_to_end(&mut found)
-                    .is_ok()
-                && found == wanted
-        })
-    }
-
-    pub fn is(file: Identity, flags: &Flags) -> bool {
-        let loaded = flags.tuning.loaded.as_ref();
-        loaded.is_some_and(|loaded| loaded.identity == file)
-    }
+/// Judged by the bytes, since the dictionary may have come through a pipe.
+pub fn holds_dictionary(source: &Source, role: Role, dictionary: &Dictionary) -> bool {
+    let (wanted, mut found) = (dictionary.as_bytes(), Vec::new());
+    let content: Box<dyn Read> = match (source.size(), role) {
+        (Some(_), Role::Gzip) => Box::new(Gunzip::new(source.reread())),
+        (Some(size), _) if size == wanted.len() as u64 => Box::new(source.reread()),
+        _ => return false,
+    };
+    let read = content
+        .take(wanted.len() as u64 + 1)
+        .read_to_end(&mut found);
+    read.is_ok() && found == wanted
 }

@@ -8,6 +8,7 @@ use anyhow::Result;
 
 use crate::cli::args::{DEFAULT_SUFFIX, Flags};
 use crate::cli::console::skip;
+use crate::cli::name::is_dash;
 
 /// A suffix, and what takes its place when the file is decoded.
 type Ending = (&'static str, &'static str);
@@ -81,6 +82,8 @@ pub fn output_name(source: &Path, role: Role, flags: &Flags) -> Result<PathBuf> 
         }
         Role::Original => Ok(with_suffix(source, &flags.suffix)),
         Role::Archive => match decoded_name(source, flags).or_else(gunzipped) {
+            // By itself, that name would stand for standard input.
+            Some(original) if is_dash(&original) => Ok("./-".into()),
             Some(original) => Ok(original),
             None => skip!(
                 "does not end in {}, skipped; use -S, -o or -c",

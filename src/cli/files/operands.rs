@@ -1,7 +1,6 @@
 //! Which files a run is about.
 
 use std::ffi::OsStr;
-use std::fs;
 use std::io::Read;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
@@ -9,47 +8,15 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use rustix::fs::FileType;
 
-use super::Identity;
 use super::folder::Folder;
 use super::names::{Role, suffixes, with_suffix, without_suffix};
+use super::operand::Operand;
 use super::place::Place;
 use super::{Purpose, Source};
 use crate::cli::args::Flags;
 use crate::cli::console::Console;
-use crate::cli::name::{Name, is_dash};
-
-pub struct Operand {
-    pub path: PathBuf,
-    /// Named by the user, not found by `-r`.
-    pub is_named: bool,
-}
-
-impl Operand {
-    pub fn named(path: impl Into<PathBuf>) -> Self {
-        Self {
-            path: path.into(),
-            is_named: true,
-        }
-    }
-
-    pub fn is_stdin(&self) -> bool {
-        is_dash(&self.path)
-    }
-
-    /// `None` for a stream.
-    pub fn size(&self) -> Option<u64> {
-        let path = if self.is_stdin() {
-            Path::new("/dev/stdin")
-        } else {
-            &self.path
-        };
-        match fs::metadata(path) {
-            Ok(metadata) if metadata.is_file() => Some(metadata.len()),
-            Ok(metadata) if !metadata.is_dir() => None,
-            _ => Some(0),
-        }
-    }
-}
+use crate::cli::identity::Identity;
+use crate::cli::name::Name;
 
 fn kind_of(path: &Path) -> Option<FileType> {
     Some(Place::of(path).ok()?.entry().ok()?.kind)

@@ -1,35 +1,19 @@
 //! A name in an open folder, and what is found there.
 
 use std::ffi::OsStr;
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io;
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustix::fs::{AtFlags, FileType, Mode, OFlags, Stat, openat, readlinkat, statat, unlinkat};
 
 use super::folder::Folder;
+use crate::cli::identity::Identity;
 
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
-
-/// What tells one file from another, whatever its names.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Identity {
-    device: u64,
-    inode: u64,
-}
-
-impl Identity {
-    pub(super) fn of(metadata: &Metadata) -> Self {
-        Self {
-            device: metadata.dev(),
-            inode: metadata.ino(),
-        }
-    }
-}
 
 #[derive(Clone, Copy)]
 pub struct Facts {

@@ -4,14 +4,16 @@ use std::fs::{File, Metadata};
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::os::fd::AsFd;
 use std::os::unix::fs::{FileExt, MetadataExt};
+use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
 use rustix::fs::{FileType, OFlags};
 
-use super::Operand;
-use super::place::{Identity, Place};
+use super::operand::Operand;
+use super::place::Place;
 use crate::cli::console::skip;
+use crate::cli::identity::Identity;
 use crate::cli::streams::Inflow;
 use crate::cli::system::{Mapped, copy_mapped};
 
@@ -28,6 +30,8 @@ pub struct Purpose {
     pub in_place: bool,
     pub removes: bool,
     pub force: bool,
+    /// Whether `-r` would take a folder in its place.
+    pub could_recurse: bool,
     /// Refuses all but a regular file of at most this size that has just this one name.
     pub plain_up_to: Option<u64>,
 }
@@ -84,7 +88,9 @@ impl Source {
         }
         let expected = if is_link { place.target()? } else { entry };
         let is_file = expected.kind == FileType::RegularFile;
-        if expected.kind == FileType::Directory && is_link {
+        if expected.kind == FileType::Directory && !purpose.could_recurse {
+            skip!("is a directory, skipped");
+        } else if expected.kind == FileType::Directory && is_link {
             skip!("is a link to a directory, skipped; use -r and end its name with a slash");
         } else if expected.kind == FileType::Directory {
             skip!("is a directory, skipped; use -r");
@@ -131,8 +137,17 @@ impl Source {
         Identity::of(&self.metadata)
     }
 
-    pub fn may_all_read(&self) -> bool {
+    /// Whether everybody may read it, and pass the folders on the way to its `path`.
+    pub fn may_all_read(&self, path: &Path) -> bool {
+        let is_open = |folder: &Path| {
+            folder
+                .metadata()
+                .is_ok_and(|folder| folder.mode() & 0o001 != 0)
+        };
         self.metadata.mode() & 0o004 != 0
+            && path
+                .canonicalize()
+                .is_ok_and(|path| path.ancestors().skip(1).all(is_open))
     }
 
     /// Whether it is a regular file with a name. Others have no attributes to pass on, and are never

@@ -10,9 +10,10 @@ use gz_like::Error;
 use rustix::fs::Mode;
 
 use super::holes::Content;
-use super::place::{Facts, Identity, Place};
+use super::place::{Facts, Place};
 use super::temporary::Temporary;
 use super::{Source, attributes, folder};
+use crate::cli::identity::Identity;
 use crate::cli::name::Name;
 use crate::cli::system;
 

@@ -7,10 +7,11 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 use rustix::fs::{FileType, OFlags};
 
-use super::place::{Facts, Identity, Place};
-use super::{LoadedDictionary, Placed, Source, Staged};
+use super::place::{Facts, Place};
+use super::{Placed, Source, Staged};
 use crate::cli::args::Flags;
 use crate::cli::console::{Console, skip};
+use crate::cli::identity::Identity;
 use crate::cli::name::Name;
 use crate::cli::streams::Outflow;
 
@@ -62,7 +63,11 @@ impl Target {
                 );
                 ensure_distinct(existing, source)?;
                 ensure!(
-                    !LoadedDictionary::is(existing.identity, flags),
+                    flags
+                        .tuning
+                        .loaded
+                        .as_ref()
+                        .is_none_or(|loaded| loaded.file != existing.identity),
                     "{} is the dictionary in use, and is not overwritten",
                     Name(path)
                 );

@@ -26,7 +26,8 @@ const CARE_OF_FILES: Paragraphs = &[
      the output and its folder are synced to the disk. A source that has changed meanwhile is kept.",
     "An existing file is overwritten only with -f, or after a question on the terminal. A symbolic \
      link, a file with other hard links and a setuid file are skipped unless -k, -c or -f is given. \
-     After an error, no output is left and any older output is untouched.",
+     After an error, no output is left and any older output is untouched. The exceptions are \
+     --flush-timeout, whose output grows under its final name, and what --salvage rescues.",
 ];
 
 const SIGNALS: Entries = &[

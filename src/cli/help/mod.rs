@@ -60,10 +60,7 @@ const COMMANDS: Entries = &[
 ];
 
 const EXAMPLES: Entries = &[
-    (
-        "gz-like -9 -k notes.txt",
-        "Compress hard, and keep notes.txt",
-    ),
+    ("gz-like -9 notes.txt", "Compress hard"),
     ("gz-like -d notes.txt.gzl", "Bring notes.txt back"),
     ("tar -I gz-like -cf src.tar.gzl src", "Pack a folder"),
     ("gz-like --grep -i error *.gzl", "Search archives"),
@@ -84,7 +81,7 @@ const EXAMPLES: Entries = &[
         "Compress a live pipe",
     ),
     (
-        "gz-like -dc --range 1G:4K big.gzl",
+        "gz-like -dc --range 1M:4K big.gzl",
         "Read 4 KiB from the middle",
     ),
     (
@@ -165,23 +162,37 @@ pub fn full() -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::cli::{invocation, words};
+    use crate::cli::invocation;
+
+    #[test]
+    fn every_flag_and_alias_is_in_the_manual() {
+        let is_in_name = |letter: char| letter == '-' || letter.is_ascii_alphanumeric();
+        let words: Vec<_> = include_str!("../../../docs/usage.md")
+            .split(|letter| !is_in_name(letter))
+            .collect();
+        for flag in command().get_arguments() {
+            let longs = flag
+                .get_all_aliases()
+                .unwrap_or_default()
+                .into_iter()
+                .chain(flag.get_long());
+            let shorts = flag
+                .get_all_short_aliases()
+                .unwrap_or_default()
+                .into_iter()
+                .chain(flag.get_short());
+            for name in longs
+                .map(|long| format!("--{long}"))
+                .chain(shorts.map(|short| format!("-{short}")))
+            {
+                assert!(words.contains(&name.as_str()), "{name}");
+            }
+        }
+    }
 
     #[test]
     fn every_command_is_described() {
         let parsed = invocation::COMMANDS.iter().map(|&(name, _)| name);
         assert!(parsed.eq(COMMANDS.iter().map(|&(name, _)| name)));
-    }
-
-    #[test]
-    fn the_examples_parse() {
-        let examples = EXAMPLES
-            .iter()
-            .filter(|(line, _)| line.starts_with("gz-like"));
-        for (line, _) in examples {
-            let words: Vec<_> = line.split(' ').map(Into::into).collect();
-            let is_search = invocation::grep_arguments(&words).is_some();
-            assert!(is_search || words::parse(words).is_ok(), "{line}");
-        }
     }
 }

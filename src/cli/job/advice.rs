@@ -11,7 +11,7 @@ pub fn explain(error: Error, is_decoding: bool) -> anyhow::Error {
         Error::TrailingGarbage { .. } => "--salvage keeps the data before it",
         Error::Memory { .. } if is_decoding => "raise --memory or the system's limit",
         Error::Memory { .. } => "lower the level or --block-size, or raise --memory",
-        Error::MissingDictionary { .. } => "give its file with -D",
+        Error::MissingDictionary { .. } => "give its file with --dictionary",
         Error::Read(cause) => {
             return match cause.downcast::<gzip::Fault>() {
                 Ok(fault) => fault.into(),

@@ -13,8 +13,9 @@ use rustix::process::{Resource, getrlimit};
 
 use super::lookahead::{self, Limits};
 use super::single::{Coded, Job, Means};
-use crate::cli::files::{Identity, Placed, Purpose, Sealed, Source, Target};
+use crate::cli::files::{Placed, Purpose, Sealed, Source, Target};
 use crate::cli::gauge::{GAUGE, Gauge};
+use crate::cli::identity::Identity;
 use crate::cli::system::MOST_LEFTOVERS;
 
 /// The largest original that counts as small. Text makes an archive of about a quarter of that.

@@ -49,8 +49,7 @@ pub fn progress_for(operands: &[Operand], command: Command, flags: &Flags) -> Pr
         return Progress::start(total(), true);
     }
     let uses_stdin = operands.iter().any(Operand::is_stdin);
-    let uses_stdout =
-        command != Command::Test && flags.output.is_none() && (flags.stdout || uses_stdin);
+    let uses_stdout = single::uses_stdout(command, flags, uses_stdin);
     let would_disturb =
         || (uses_stdin && io::stdin().is_terminal()) || (uses_stdout && io::stdout().is_terminal());
     if flags.no_progress || flags.quiet || !io::stderr().is_terminal() || would_disturb() {

@@ -11,12 +11,10 @@ use super::advice::{describe, explain};
 use super::decode::{Formats, Other, decode};
 use crate::cli::args::Flags;
 use crate::cli::console::{Console, Warning, skip};
-use crate::cli::files::{
-    self, Identity, LoadedDictionary, Operand, Placed, Purpose, Role, Sealed, Source, Staged,
-    Target,
-};
+use crate::cli::files::{self, Operand, Placed, Purpose, Role, Sealed, Source, Staged, Target};
 use crate::cli::gauge::{GAUGE, Gauge};
 use crate::cli::gzip::Gunzip;
+use crate::cli::identity::Identity;
 use crate::cli::invocation::Command;
 use crate::cli::name::Name;
 use crate::cli::reports::saving;
@@ -45,14 +43,17 @@ pub struct Coded {
     has_losses: bool,
 }
 
+pub fn uses_stdout(command: Command, flags: &Flags, uses_stdin: bool) -> bool {
+    command != Command::Test && flags.output.is_none() && (flags.stdout || uses_stdin)
+}
+
 impl Job<'_> {
     pub fn is_decoding(&self) -> bool {
         self.command.role() == Role::Archive
     }
 
     pub fn uses_stdout(&self) -> bool {
-        self.command != Command::Test
-            && (self.flags.stdout || (self.operand.is_stdin() && self.flags.output.is_none()))
+        uses_stdout(self.command, self.flags, self.operand.is_stdin())
     }
 
     pub fn purpose(&self) -> Purpose {
@@ -65,6 +66,7 @@ impl Job<'_> {
             in_place,
             removes: writes_file && (in_place || flags.rm) && !flags.keep && !is_partial,
             force: flags.force,
+            could_recurse: flags.output.is_none(),
             plain_up_to: None,
         }
     }
@@ -83,6 +85,13 @@ impl Job<'_> {
         let is_live = !self.is_decoding() && source.size().is_none();
         let delay = self.flags.flush_delay().filter(|_| is_live);
         if delay.is_some() {
+            // An older file is about to go, so a run that cannot code a single byte ends here.
+            let trial = self.flags.pipeline().compress(
+                &b"\n"[..],
+                io::sink(),
+                &self.flags.tuning.options(),
+            );
+            trial.map_err(|error| explain(error, false))?;
             source.flush_after(delay);
             target = target.published(&source)?;
         }
@@ -118,8 +127,9 @@ impl Job<'_> {
     /// With no `console`, an output that would take a question is an error.
     pub fn open_target(&self, source: &Source, console: Option<&Console>) -> Result<Target> {
         let flags = self.flags;
-        if (self.purpose().in_place || self.removes(source))
-            && LoadedDictionary::is_in(source, flags)
+        if let Some(loaded) = &flags.tuning.loaded
+            && (self.purpose().in_place || self.removes(source))
+            && files::holds_dictionary(source, self.command.role(), &loaded.dictionary)
         {
             skip!("is the dictionary in use, skipped");
         }

@@ -1,9 +1,9 @@
-//! `gz-like list`: what archives hold, from their headers alone.
+//! `gz-like list`: what archives hold.
 
 use std::path::Path;
 
 use anyhow::Result;
-use gz_like::{ListedBlock, Listing, Method, Parameters, Totals};
+use gz_like::{Layer, ListedBlock, Listing, Method, Parameters, Totals};
 use serde_json::{Map, Value, json};
 
 use super::{groups_of_full_alphabet, print_json, ratio, saving};
@@ -34,6 +34,7 @@ const BLOCK_HEADINGS: [&str; 8] = [
     "at byte",
     "of original",
 ];
+const LAYERS: [(Layer, &str); 2] = [(Layer::Records, "records"), (Layer::Filter, "filter")];
 const WIDTHS: [usize; 8] = [10, 10, 6, 6, 11, 6, 10, 11];
 
 pub fn list(flags: &Flags, console: &Console) -> Result<()> {
@@ -99,12 +100,9 @@ fn named_row(cells: impl IntoIterator<Item = String>) -> String {
 }
 
 /// One word, so that scripts can still count the cells.
-fn with_records(methods: String, has_records: bool) -> String {
-    if has_records {
-        methods + "/records"
-    } else {
-        methods
-    }
+fn with_layers(methods: String, has: impl Fn(Layer) -> bool) -> String {
+    let layers = LAYERS.into_iter().filter(|&(layer, _)| has(layer));
+    layers.fold(methods, |cell, (_, name)| format!("{cell}/{name}"))
 }
 
 fn mebibytes(bytes: u64) -> String {
@@ -125,6 +123,7 @@ impl<'a> Entry<'a> {
         let purpose = Purpose {
             is_archive: true,
             force: flags.force,
+            could_recurse: true,
             ..Purpose::default()
         };
         let mut each_block = Vec::new();
@@ -174,10 +173,9 @@ impl<'a> Entry<'a> {
         let methods = methods.reduce(|names, name| format!("{names}+{name}"));
         let rest = [
             self.blocks().to_string(),
-            with_records(
-                methods.unwrap_or_else(|| "-".to_owned()),
-                self.listing.record_blocks > 0,
-            ),
+            with_layers(methods.unwrap_or_else(|| "-".to_owned()), |layer| {
+                self.listing.layers.contains_key(&layer)
+            }),
             mebibytes(self.listing.memory),
             Name(self.path).to_string(),
         ];
@@ -203,7 +201,7 @@ impl<'a> Entry<'a> {
         for (index, block) in self.each_block.iter().enumerate() {
             let rest = [
                 (index + 1).to_string(),
-                with_records(name_of(METHODS, block.method), block.is_records),
+                with_layers(name_of(METHODS, block.method), |layer| layer == block.layer),
                 mebibytes(block.memory),
                 block.start.compressed.to_string(),
                 block.start.original.to_string(),
@@ -233,8 +231,10 @@ impl<'a> Entry<'a> {
             "window": self.window(),
             "memory": self.listing.memory,
         });
-        if self.listing.record_blocks > 0 {
-            entry["records"] = self.listing.record_blocks.into();
+        for (layer, name) in LAYERS {
+            if let Some(&count) = self.listing.layers.get(&layer) {
+                entry[name] = count.into();
+            }
         }
         if !self.listing.dictionaries.is_empty() {
             entry["dictionaries"] = self.dictionaries().collect();

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, overload
 
 from . import _native
 from ._arguments import DEFAULT_LEVEL, count, limit, prepared
-from ._raw import PIECE, RawReader, RawWriter
+from ._native import PIECE
+from ._raw import RawReader, RawWriter
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer, StrOrBytesPath, SupportsRead, SupportsWrite

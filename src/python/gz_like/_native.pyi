@@ -3,6 +3,7 @@ from typing import final
 from _typeshed import ReadableBuffer, SupportsRead, SupportsWrite, WriteableBuffer
 
 VERSION: str
+PIECE: int
 
 @final
 class Dictionary:

@@ -5,9 +5,7 @@ import io
 from typing import Any
 
 from . import _native
-
-# The size of the buffers, which is the most that a coder takes or gives in one call.
-PIECE = 120 << 10
+from ._native import PIECE
 
 
 class _Stream(io.RawIOBase):

@@ -11,8 +11,8 @@ from fsspec.implementations.local import make_path_posix
 from fsspec.utils import stringify_path
 
 from ._arguments import limit, prepared
-from ._native import Dictionary
-from ._raw import PIECE, RawReader
+from ._native import PIECE, Dictionary
+from ._raw import RawReader
 
 PREFIX = "gzl://"
 SUFFIX = ".gzl"

@@ -26,6 +26,9 @@ use super::span::Span;
 use super::syntax::Region;
 use crate::crew;
 
+/// A shorter block does not pay for a thread.
+pub const SHARED_FROM: usize = 1 << 18;
+
 #[derive(Clone, Copy)]
 pub struct Effort<'a> {
     /// How many of the fields before a value may predict it.
@@ -61,7 +64,7 @@ pub fn split(
     }
     let columns = parsed.columns();
     let (spans, count) = (&columns[..], columns.len());
-    let is_large = parsed.len > 1 << 18;
+    let is_large = parsed.len > SHARED_FROM;
     let neighbours = neighbours(&parsed, spans);
     let read = |column: usize| forms::read(bytes, spans, column, &neighbours[column]);
     let (forms, values): (Vec<Form>, Vec<Values>) =
@@ -74,14 +77,9 @@ pub fn split(
     let code = |column: usize| {
         let near = &neighbours[column][..neighbours[column].len().min(effort.reach)];
         // All keys together stay within the decoder's allowance.
-        let slots = (spans[column].len() as u64) * (1 << 17) / parsed.skeleton.len() as u64;
-        code_column(
-            table,
-            column,
-            near,
-            (slots.max(16).ilog2() as u8).min(MOST_KEY_BITS),
-            effort,
-        )
+        let all_slots = 1 << (MOST_KEY_BITS - 1);
+        let slots = spans[column].len() as u64 * all_slots / parsed.skeleton.len() as u64;
+        code_column(table, column, near, slots.max(16).ilog2() as u8, effort)
     };
     let coded: Vec<Coded> = crew::map(is_large, count, &code);
 

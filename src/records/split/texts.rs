@@ -13,14 +13,6 @@ use crate::records::shape::{END, ESCAPE, NEW, NEW_KEPT};
 /// Less than this does not earn a text's own statistics back.
 const LEAST_TEXT: usize = 16 << 10;
 
-impl Values {
-    /// The shape of the value at `index`.
-    pub fn string<'a>(&'a self, bytes: &'a [u8], index: u32) -> &'a [u8] {
-        self.strings[self.shapes[index as usize] as usize]
-            .of(self.spelt.as_deref().unwrap_or(bytes))
-    }
-}
-
 /// The strings that are best coded together.
 #[derive(Clone, Copy, PartialEq)]
 enum Family {

@@ -84,6 +84,12 @@ impl Shapes {
 }
 
 impl Values {
+    /// The shape of the value at `index`.
+    pub fn string<'a>(&'a self, bytes: &'a [u8], index: u32) -> &'a [u8] {
+        self.strings[self.shapes[index as usize] as usize]
+            .of(self.spelt.as_deref().unwrap_or(bytes))
+    }
+
     /// `columns` hold the values of the source, if the form has one.
     pub fn read(bytes: &[u8], values: &[Span], form: Form, columns: &[&[Span]]) -> Self {
         let mut read = Self {

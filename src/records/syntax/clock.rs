@@ -268,13 +268,8 @@ impl ClockReader {
             .iter()
             .take_while(|byte| byte.is_ascii_digit())
             .count();
-        let goes_on = look[digits + 1].is_ascii_digit()
-            || look[digits + 1].is_ascii_uppercase() && look[digits] != b' ';
-        if !matches!(digits, 1 | 2 | 4 | 8)
-            || !b"-/:. ".contains(&look[digits])
-            || !goes_on
-            || look[digits] == b' '
-        {
+        let goes_on = look[digits + 1].is_ascii_digit() || look[digits + 1].is_ascii_uppercase();
+        if !matches!(digits, 1 | 2 | 4 | 8) || !b"-/:.".contains(&look[digits]) || !goes_on {
             return None;
         }
         self.read(bytes, at, bytes.len()).map(|_| self.last.len)

@@ -114,17 +114,3 @@ pub(super) fn parse_quoted_json(
 ) {
     parse_nested(Nested::Quoted, bytes, range, root, sink);
 }
-
-impl Region {
-    /// What any text can be read as.
-    pub fn of_words(len: usize) -> Self {
-        Self {
-            range: 0..len,
-            grammar: Grammar::Log,
-        }
-    }
-
-    pub fn syntax(&self) -> Syntax {
-        self.grammar.syntax()
-    }
-}

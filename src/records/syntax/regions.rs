@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::Grammar;
 use super::nested::{ANY_NAME, Nested};
 use super::scan::{Place, Sink};
 use super::sniff::sniff;
+use super::{Grammar, Syntax};
 use crate::records::span::Span;
 
 /// The syntax is looked at this often.
@@ -21,6 +21,20 @@ const RECORD_SUFFIXES: [&[u8]; 12] = [
 pub struct Region {
     pub range: Range<usize>,
     pub(in crate::records) grammar: Grammar,
+}
+
+impl Region {
+    /// What any text can be read as.
+    pub fn of_words(len: usize) -> Self {
+        Self {
+            range: 0..len,
+            grammar: Grammar::Log,
+        }
+    }
+
+    pub fn syntax(&self) -> Syntax {
+        self.grammar.syntax()
+    }
 }
 
 /// The stretches of `bytes` that seem to be records, in order.
@@ -59,10 +73,12 @@ fn next_member(bytes: &[u8], from: usize) -> Option<(&[u8], Range<usize>)> {
         let size = header[257..]
             .starts_with(b"ustar")
             .then(|| str::from_utf8(&header[124..135]).ok())??;
-        let size = usize::from_str_radix(size.trim(), 8).ok()?;
+        let size = u64::from_str_radix(size.trim(), 8)
+            .ok()?
+            .min(bytes.len() as u64) as usize;
         let start = first + (index + 1) * TAR_BLOCK;
         let name = header[..100].split(|&byte| byte == 0).next()?;
-        Some((name, start..bytes.len().min(start.saturating_add(size))))
+        Some((name, start..bytes.len().min(start + size)))
     })
 }
 

@@ -39,7 +39,6 @@ pub struct Chains {
 
 /// The positions linked last.
 pub struct Batch {
-    pub start: usize,
     pub end: usize,
     /// The bits that each letter would cost as a literal.
     costs: [u8; BATCH + KEY_LIMIT],
@@ -88,7 +87,6 @@ impl Chains {
             cost_of_letter,
             hashes: [0; BATCH],
             batch: Batch {
-                start: 0,
                 end: 0,
                 costs: [0; BATCH + KEY_LIMIT],
                 linked: [0; BATCH / 64],
@@ -110,7 +108,7 @@ impl Chains {
     #[inline(always)]
     pub fn link<S: Simd>(&mut self, simd: S, letters: &[u16], at: usize) {
         let start = at - at % BATCH;
-        (self.batch.start, self.batch.end) = (start, letters.len().min(start + BATCH));
+        self.batch.end = letters.len().min(start + BATCH);
         let mut padded;
         let keys = match letters[start..].first_chunk() {
             Some(keys) => keys,

@@ -31,71 +31,29 @@ const SHORT: usize = 1 << 17;
 const TINY: usize = 6 << 10;
 
 impl Effort {
-    const fn greedy(head_bits: u32, key_cost: u8) -> Self {
-        Self {
-            head_bits,
-            key_cost,
-            depth: 0,
-            recent_reach: 0,
-        }
-    }
-
     /// For `len` letters.
     pub fn new(level: u8, len: usize, subject: Subject) -> Self {
-        let are_words = matches!(subject, Subject::Words);
-        let effort = match (level, are_words) {
-            (6.., _) if len > SHORT && subject == Subject::SmallInput => Self {
-                depth: 4,
-                recent_reach: 3,
-                ..Self::greedy(18, 24)
-            },
-            (3.., _) if len <= SHORT && subject == Subject::Column => Self {
-                depth: 2,
-                recent_reach: 3,
-                ..Self::greedy(16, 22)
-            },
-            (6.., _) if (TINY..=SHORT).contains(&len) => Self {
-                depth: 16,
-                recent_reach: 3,
-                ..Self::greedy(17, 22)
-            },
-            (3.., _) if len <= SHORT => Self {
-                depth: if len < TINY / 2 { 2 } else { 4 },
-                recent_reach: 3,
-                ..Self::greedy(17, 22)
-            },
-            (..=1, true) => Self::greedy(16, 30),
-            (2, true) => Self::greedy(17, 28),
-            (3 | 4, true) | (..=1, false) => Self::greedy(17, 26),
-            (5, true) | (2, false) => Self {
-                depth: 1,
-                ..Self::greedy(17, 26)
-            },
-            (_, true) => Self {
-                depth: 1,
-                recent_reach: 1,
-                ..Self::greedy(17, 26)
-            },
-            (3 | 4, false) => Self {
-                depth: 1,
-                recent_reach: 2,
-                ..Self::greedy(17, 24)
-            },
-            (5, false) => Self {
-                depth: 1,
-                recent_reach: 3,
-                ..Self::greedy(18, 24)
-            },
-            (_, false) => Self {
-                depth: 2,
-                recent_reach: 3,
-                ..Self::greedy(18, 24)
-            },
+        let (head_bits, key_cost, depth, recent_reach) = match (level, subject) {
+            (_, Subject::SmallInput) if len > SHORT => (18, 24, 4, 3),
+            (3.., Subject::Column) if len <= SHORT => (16, 22, 2, 3),
+            (3.., _) if len < TINY / 2 => (17, 22, 2, 3),
+            (6.., _) if (TINY..=SHORT).contains(&len) => (17, 22, 16, 3),
+            (3.., _) if len <= SHORT => (17, 22, 4, 3),
+            (..=1, Subject::Words) => (16, 30, 0, 0),
+            (2, Subject::Words) => (17, 28, 0, 0),
+            (3 | 4, Subject::Words) | (..=1, _) => (17, 26, 0, 0),
+            (5, Subject::Words) | (2, _) => (17, 26, 1, 0),
+            (_, Subject::Words) => (17, 26, 1, 1),
+            (3 | 4, _) => (17, 24, 1, 2),
+            (5, _) => (18, 24, 1, 3),
+            (_, _) => (18, 24, 2, 3),
         };
         // In a short input all distances are cheap, so shorter repeats pay.
         Self {
-            key_cost: len.max(256).ilog2().min(u32::from(effort.key_cost) - 5) as u8 + 5,
-            ..effort
+            key_cost: (len.max(256).ilog2() as u8 + 5).min(key_cost),
+            head_bits,
+            depth,
+            recent_reach,
         }
     }
 }

@@ -12,7 +12,7 @@ pub fn has_long_repeats(bytes: &[u8]) -> bool {
         .clamp(1, 1 << SLOT_BITS)
         .next_power_of_two();
     let mut seen = vec![0; slots];
-    let (mut anchors, mut repeated) = (0, 0);
+    let (mut anchors, mut repeated) = (0_u64, 0);
     for at in memchr::memchr_iter(ANCHOR, bytes) {
         let Some(&following) = bytes[at..].first_chunk() else {
             break;
@@ -20,7 +20,7 @@ pub fn has_long_repeats(bytes: &[u8]) -> bool {
         let following = u64::from_le_bytes(following);
         let slot = (following.wrapping_mul(GOLDEN) >> (64 - SLOT_BITS)) as usize % slots;
         anchors += 1;
-        repeated += usize::from(std::mem::replace(&mut seen[slot], following) == following);
+        repeated += u64::from(std::mem::replace(&mut seen[slot], following) == following);
     }
     repeated * 200 > anchors
 }

@@ -107,7 +107,7 @@ impl Search<'_> {
 
     /// The next distance in the chain of `at`. It starts from 0 and a number of links to follow.
     #[inline(always)]
-    pub fn follow(&self, at: usize, (distance, left): &mut (usize, u32)) -> Option<usize> {
+    fn follow(&self, at: usize, (distance, left): &mut (usize, u32)) -> Option<usize> {
         // The ring has lost the links of places that lie further back.
         if *left == 0 || *distance > 0 && *distance + BATCH > self.links.len() {
             return None;

@@ -2,7 +2,7 @@
 
 use gz_like::{Alphabet, Dictionary, Method, Options};
 
-use super::assembled;
+use super::{assembled, flawed};
 use crate::common::data::{noise, repeated};
 use crate::common::layout::{HEADER_LEN, Layout, header};
 use crate::common::{BLOCK, METHODS, small_blocks};
@@ -171,5 +171,10 @@ pub fn refused() -> Vec<Refused> {
         }),
     ];
     entries.extend(short);
+    entries.extend(flawed::FLAWS.map(|(name, rule, make)| Refused {
+        name: format!("{name}.refused.gzl"),
+        rule,
+        make,
+    }));
     entries
 }

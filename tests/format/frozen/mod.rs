@@ -2,6 +2,7 @@
 
 mod assembled;
 mod catalogue;
+mod flawed;
 
 use std::fs::{self, File};
 use std::io::Write;
@@ -70,11 +71,35 @@ fn both_decoders_restore_the_valid_archives() {
 }
 
 #[test]
+fn the_valid_archives_take_every_branch_of_a_column() {
+    let names = valid(&dictionary()).into_iter().map(|entry| entry.name);
+    let of_records = names.filter(|name| name.contains("-records-"));
+    let reached = of_records.flat_map(|name| traced(|| decode_file(&read(&name))).1);
+    assert_reached(
+        "all of them",
+        &reached.collect(),
+        &crate::additions::branches_of_columns(),
+    );
+}
+
+#[test]
 fn both_decoders_refuse_the_others() {
+    let reference = trained::Dictionary::read(&read(DICTIONARY)).unwrap();
     for entry in refused() {
         let (name, archive) = (&entry.name, read(&entry.name));
-        assert!(gz_like::decompress(&archive).is_err(), "{name}");
-        assert_eq!(decode_file(&archive).err(), Some(entry.rule), "{name}");
+        let error = decompress(&archive, &dictionary())
+            .expect_err(name)
+            .to_string();
+        assert_eq!(
+            error.contains("checksum"),
+            entry.rule.contains("checksum"),
+            "{name}: {error}"
+        );
+        assert_eq!(
+            decode_file_with(&archive, Some(&reference)).err(),
+            Some(entry.rule),
+            "{name}"
+        );
     }
 }
 

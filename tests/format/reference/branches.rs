@@ -62,6 +62,13 @@ pub enum Branch {
     KeptValues,
     /// By a shape's first byte, with 32 for all from there on.
     Slot(u8),
+    /// By the byte at the place, with 0 for two digits.
+    ClockPart(u8),
+    ClockFraction,
+    Swap,
+    Divisor,
+    GuessedShapes,
+    OtherWindow,
     NamedDictionary,
     OwnByteCode,
     ContextInCharacter,

@@ -157,6 +157,10 @@ fn block(
             || (coding.flags, coding.delta) == (of_archive.flags, of_archive.delta),
         "another coding",
     )?;
+    reach_if(
+        !matches!(kind, 0 | 8) && coding.window != of_archive.window,
+        Branch::OtherWindow,
+    );
 
     let original = decode_written(
         input.bytes(payload_length)?,

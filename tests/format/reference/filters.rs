@@ -10,7 +10,8 @@ pub fn decode(rest: &[u8], method: u8, coding: Coding, length: usize) -> Verdict
     let filter = input.byte()?;
     reach(Branch::Filter(filter));
     let width = if filter == 2 { input.unsigned(1)? } else { 1 };
-    require(filter <= 2 && width > 0, "an unknown filter")?;
+    require(filter <= 2, "an unknown filter")?;
+    require(width > 0, "a filter of no width")?;
     let mut bytes = decode_usual(input.rest, method, coding, length)?;
     match filter {
         0 => x86(&mut bytes),

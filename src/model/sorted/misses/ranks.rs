@@ -60,11 +60,7 @@ impl<'a> Layout<'a> {
         for (index, group) in (0..).zip(pattern.iter().take_while(|group| group.start < size)) {
             let (start, size) = (of_rank.len(), group.size.min(size - group.start));
             of_rank.resize(start + size as usize, list.len() as u16);
-            list.push(Group {
-                start: start as u32,
-                size,
-                width: size.next_power_of_two().ilog2(),
-            });
+            list.push(Group::new(start as u32, size));
             self.owners.push((class, index));
         }
         self.first_ranks.push(of_rank.len());

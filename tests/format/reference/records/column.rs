@@ -72,6 +72,10 @@ impl Column<'_> {
                     Some(later) => ((2 + later % 2) << (3 + later / 2), 3 + later / 2),
                 };
                 let magnitude = (start + self.description.positions.bits(width as u32)) as u64;
+                reach_if(
+                    magnitude > 0 && self.description.divisor > 1,
+                    Branch::Divisor,
+                );
                 let size = magnitude.wrapping_mul(self.description.divisor) as i64;
                 Told::Spelt {
                     difference: if sign == 1 { size.wrapping_neg() } else { size },
@@ -195,6 +199,7 @@ impl<'a> Columns<'a> {
             ..
         } = self.0[index].description;
         reach(Branch::Keys(keys.len()));
+        reach_if(guesses_shapes, Branch::GuessedShapes);
         reach_if(keeps_values, Branch::KeptValues);
         let marks = [0, 1].map(|key| keys.get(key).map_or(0, |&key| self.0[key].last.value.mark));
         let (hash, has_key) = (marks.into_iter().fold(0, stir), !keys.is_empty());

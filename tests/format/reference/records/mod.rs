@@ -49,7 +49,7 @@ pub fn decode(rest: &[u8], method: u8, coding: Coding, length: usize) -> Verdict
     }
     let mut counts = Vec::new();
     for (index, (_, of_entry)) in sizes.iter().enumerate() {
-        let count = input.number_in(0..=1 << 32)?;
+        let count = input.number_in(0..=length + 4096)?;
         let kept = input.number_in(0..=if index == 1 { 0 } else { count.min(64_000) })?;
         weight += 2 * count + of_entry * kept;
         counts.push((count, kept));

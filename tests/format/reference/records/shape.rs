@@ -1,6 +1,6 @@
 //! From a shape with a slot to its value.
 
-use crate::reference::branches::{Branch, reach};
+use crate::reference::branches::{Branch, reach, reach_if};
 use crate::reference::input::Input;
 use crate::reference::{Verdict, require};
 
@@ -48,6 +48,7 @@ impl<'a> Shape<'a> {
     pub fn value(&self, amount: i64, source: Option<(&[u8], u8, u8)>) -> Verdict<Vec<u8>> {
         let copy = |dropped: u8| {
             let (value, from, to) = source.ok_or("no source")?;
+            reach_if(from != to && value.contains(&from), Branch::Swap);
             let kept = value
                 .len()
                 .checked_sub(dropped.into())
@@ -85,6 +86,7 @@ impl<'a> Shape<'a> {
         };
         let scale = usize::from(self.parameters[7]);
         if scale > 0 {
+            reach(Branch::ClockFraction);
             let unit = 10_u64.pow(scale as u32);
             write(self.parameters[6], &format!("{:0scale$}", amount % unit))?;
             amount /= unit;
@@ -97,7 +99,11 @@ impl<'a> Shape<'a> {
             if place > 0 {
                 let (count, shown) = ((amount % radix) as usize, amount % radix + first);
                 amount /= radix;
-                match self.text.get(usize::from(place) - 1) {
+                let byte = self.text.get(usize::from(place) - 1);
+                reach(Branch::ClockPart(
+                    *byte.filter(|byte| b"1M".contains(byte)).unwrap_or(&0),
+                ));
+                match byte {
                     Some(b'1') => write(place, &(shown % 10).to_string())?,
                     Some(b'M') => write(
                         place,

@@ -1,0 +1,248 @@
+//! A word list as the decoder holds it, and the joining of its entries.
+
+use std::sync::{Mutex, PoisonError};
+
+use super::Encoding;
+use super::word_list::{ENTRY_LIMIT, FIRST_UNIT, MOST_ENTRIES, NEXT_UNIT};
+use crate::bits::{Corrupt, ensure};
+use crate::crew;
+use crate::machine::buffer::Buffer;
+use crate::machine::simd::with_simd;
+
+/// Threads share a join in parts of this many letters.
+const PART: usize = 1 << 17;
+
+const MISFIT: &str = "the letters do not add up to the block's size";
+
+/// How many entries `symbols` spell: one ends with each that is the last, or before one that adds nothing.
+pub fn entry_count(symbols: &[u16]) -> Result<usize, Corrupt> {
+    let count = 1 + symbols
+        .iter()
+        .skip(1)
+        .filter(|&&next| next < FIRST_UNIT)
+        .count();
+    ensure(count <= MOST_ENTRIES, "the word list has too many entries").map(|()| count)
+}
+
+/// The decoder's word list: the bytes of each entry.
+pub struct Strings {
+    /// `ENTRY_LIMIT` spare bytes, and all entries in a row.
+    bytes: Vec<u8>,
+    /// The offset of the `ENTRY_LIMIT` bytes that end with an entry, times 256, plus its length.
+    places: Vec<u32>,
+}
+
+impl Strings {
+    /// `symbols` lie below the [`symbol_count`](super::word_list::symbol_count) of `units`, and have an [`entry_count`].
+    pub fn read(units: &[u16], symbols: &[u16], encoding: Encoding) -> Result<Self, Corrupt> {
+        const MALFORMED: &str = "the word list is malformed";
+        let spellings: Vec<_> = units.iter().map(|&unit| encoding.bytes_of(unit)).collect();
+        let mut next_units = spellings.iter();
+        let mut strings = Self {
+            bytes: vec![0; ENTRY_LIMIT],
+            places: Vec::new(),
+        };
+        let mut entry = [0; ENTRY_LIMIT + 3];
+        // The entry's length in bytes after each of its `depth` characters.
+        let mut ends = [0; ENTRY_LIMIT + 1];
+        let mut depth = 0;
+        for (at, &symbol) in symbols.iter().enumerate() {
+            let added = match symbol {
+                FIRST_UNIT.. => {
+                    ensure(depth > 0, MALFORMED)?;
+                    Some(&spellings[usize::from(symbol - FIRST_UNIT)])
+                }
+                NEXT_UNIT => {
+                    depth = 0;
+                    Some(next_units.next().ok_or(Corrupt(MALFORMED))?)
+                }
+                dropped => {
+                    ensure(usize::from(dropped) < depth, MALFORMED)?;
+                    depth -= usize::from(dropped);
+                    None
+                }
+            };
+            if let Some((bytes, len)) = added {
+                let end = ends[depth] + len;
+                ensure(end <= ENTRY_LIMIT, "a word list entry is too long")?;
+                entry[ends[depth]..][..3].copy_from_slice(bytes);
+                depth += 1;
+                ends[depth] = end;
+            }
+            if symbols.get(at + 1).is_none_or(|&next| next < FIRST_UNIT) {
+                let offset = strings.bytes.len();
+                strings
+                    .places
+                    .push(((offset + ends[depth] - ENTRY_LIMIT) << 8 | ends[depth]) as u32);
+                strings.bytes.extend_from_slice(&entry[..ENTRY_LIMIT]);
+                strings.bytes.truncate(offset + ends[depth]);
+            }
+        }
+        Ok(strings)
+    }
+
+    /// Replaces `letters` by their entries, which must make `len` bytes, with `spare` more behind
+    /// them. It works backwards, so that the text seldom reaches letters that are still to be read.
+    pub fn join(
+        &self,
+        letters: Buffer<u16>,
+        len: usize,
+        spare: usize,
+    ) -> Result<Buffer<u8>, Corrupt> {
+        if letters.len() > 2 * PART && crew::has_spare() {
+            return self.join_in_parts(&letters, len, spare);
+        }
+        const BATCH: usize = 1024;
+        let mut left = letters.len();
+        let mut buffer = letters.reshaped::<u8>((len + spare).max(2 * left));
+        let (text, bytes, places) = (&mut buffer[..], &self.bytes[..], &self.places[..]);
+        let mut start = len;
+        // While even a batch of the longest entries stays clear of the letters.
+        with_simd!(_ => while left >= BATCH && start >= 2 * left + BATCH * ENTRY_LIMIT {
+            let (letters, room) = text[..start].split_at_mut(2 * left);
+            let mut free = room.len();
+            left -= BATCH;
+            for &letter in letters[2 * left..].as_chunks().0.iter().rev() {
+                let place = places[usize::from(u16::from_ne_bytes(letter))] as usize;
+                room[free - ENTRY_LIMIT..free].copy_from_slice(&bytes[place >> 8..(place >> 8) + ENTRY_LIMIT]);
+                free -= place & 0xff;
+            }
+            start = letters.len() + free;
+        });
+        let mut rest = Buffer::<u16>::zeroed(left);
+        bytemuck::cast_slice_mut(&mut rest).copy_from_slice(&text[..2 * left]);
+        self.fill(&rest, &mut text[..start])?;
+        buffer.truncate(len + spare);
+        Ok(buffer)
+    }
+
+    /// Into fresh memory, since one part would overwrite the letters of another.
+    fn join_in_parts(
+        &self,
+        letters: &[u16],
+        len: usize,
+        spare: usize,
+    ) -> Result<Buffer<u8>, Corrupt> {
+        let lens: Vec<u8> = self.places.iter().map(|&place| place as u8).collect();
+        let mut buffer = Buffer::zeroed(len + spare);
+        // Each part takes its room in turn, and is filled while the next one is measured.
+        let rest = Mutex::new((letters.chunks(PART), &mut buffer[..len]));
+        let join_next = |_| {
+            let (letters, text) = {
+                let (parts, room) = &mut *rest.lock().unwrap_or_else(PoisonError::into_inner);
+                let letters = parts.next().unwrap_or_default();
+                let len = letters
+                    .iter()
+                    .map(|&letter| usize::from(lens[usize::from(letter)]))
+                    .sum();
+                (letters, room.split_off_mut(..len))
+            };
+            self.fill(letters, text.ok_or(Corrupt(MISFIT))?)
+        };
+        crew::map(true, letters.len().div_ceil(PART), &join_next)
+            .into_iter()
+            .collect::<Result<(), _>>()?;
+        let (_, unfilled) = rest.into_inner().unwrap_or_else(PoisonError::into_inner);
+        ensure(unfilled.is_empty(), MISFIT).map(|()| buffer)
+    }
+
+    /// Fills `text` exactly, from its end, with the entries of `letters`.
+    fn fill(&self, letters: &[u16], text: &mut [u8]) -> Result<(), Corrupt> {
+        let (bytes, places) = (&self.bytes[..], &self.places[..]);
+        with_simd!(_ => {
+            let mut start = text.len();
+            for &letter in letters.iter().rev() {
+                let place = places[usize::from(letter)] as usize;
+                let padded = &bytes[place >> 8..(place >> 8) + ENTRY_LIMIT];
+                match text[..start].last_chunk_mut::<ENTRY_LIMIT>() {
+                    Some(room) => room.copy_from_slice(padded),
+                    None => text[..start].copy_from_slice(&padded[ENTRY_LIMIT - start..]),
+                }
+                start = start.checked_sub(place & 0xff).ok_or(Corrupt(MISFIT))?;
+            }
+            ensure(start == 0, MISFIT)
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::alphabet::units::split_bytes;
+    use crate::alphabet::word_list::Builder;
+
+    #[test]
+    fn words_are_front_coded_and_serve_as_prefixes() {
+        let [a, b] = [0, 1];
+        let mut builder = Builder::new(b"ab".map(u16::from).into());
+        for (word, shared, letter) in [(&[a, b, a][..], 0, 1), (&[a, b, b], 2, 2), (&[b, a], 0, 4)]
+        {
+            builder.visit(word, shared);
+            assert_eq!(builder.enter(word), letter);
+        }
+        builder.visit(&[b, a, a], 2);
+        assert_eq!(builder.longest_prefix(), (4, 2));
+        builder.visit(&[b, b], 1);
+        assert_eq!(builder.longest_prefix(), (3, 1));
+        let (word_list, letter_of_character) = builder.finish();
+        assert_eq!(letter_of_character, [0, 3]);
+        let [add_a, add_b] = [FIRST_UNIT, FIRST_UNIT + 1];
+        assert_eq!(
+            word_list.symbols,
+            [NEXT_UNIT, 0, add_b, add_a, 1, add_b, NEXT_UNIT, 0, add_a]
+        );
+        let strings = Strings::read(&word_list.units, &word_list.symbols, Encoding::Utf8).unwrap();
+        assert_eq!(
+            &strings.join(split_bytes(&[2, 3, 4, 0]), 7, 0).unwrap()[..],
+            b"abbbbaa"
+        );
+        assert!(strings.join(split_bytes(&[2, 3, 4, 0]), 6, 0).is_err());
+        assert!(strings.join(split_bytes(&[2, 3, 4, 0]), 8, 0).is_err());
+    }
+
+    #[test]
+    fn the_text_never_overruns_unread_letters() {
+        let symbols = [&[NEXT_UNIT, 0][..], &[FIRST_UNIT + 1; ENTRY_LIMIT - 1]].concat();
+        let strings = Strings::read(&[97, 98], &symbols, Encoding::Utf8).unwrap();
+        let long = format!("a{}", "b".repeat(ENTRY_LIMIT - 1));
+        for (short_first, longs, short_last) in [
+            (0, 5000, 0),
+            (90_000, 5000, 0),
+            (0, 5000, 90_000),
+            (90_000, 1, 0),
+        ] {
+            let letters = [vec![0; short_first], vec![1; longs], vec![0; short_last]].concat();
+            let text = [
+                "a".repeat(short_first),
+                long.repeat(longs),
+                "a".repeat(short_last),
+            ]
+            .concat();
+            assert!(
+                *strings.join(split_bytes(&letters), text.len(), 0).unwrap() == *text.as_bytes()
+            );
+            assert!(
+                strings
+                    .join(split_bytes(&letters), text.len() / 2, 0)
+                    .is_err()
+            );
+        }
+    }
+
+    #[test]
+    fn malformed_word_lists_are_refused() {
+        let too_long = [&[NEXT_UNIT][..], &[FIRST_UNIT; ENTRY_LIMIT]].concat();
+        let too_many = [&[NEXT_UNIT][..], &[0; MOST_ENTRIES]].concat();
+        assert_eq!(entry_count(&too_many[..MOST_ENTRIES]), Ok(MOST_ENTRIES));
+        assert!(entry_count(&too_many).is_err());
+        for symbols in [
+            &[FIRST_UNIT][..],
+            &[0],
+            &[NEXT_UNIT, 1],
+            &[NEXT_UNIT; 2],
+            &too_long,
+        ] {
+            assert!(Strings::read(&[97], symbols, Encoding::Utf8).is_err());
+        }
+    }
+}

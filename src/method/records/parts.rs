@@ -1,0 +1,126 @@
+//! The texts and sequences of a block of records, each behind the number of its method.
+
+use crate::alphabet::detect::{self, Content};
+use crate::bits::sections::{Input, put_number};
+use crate::bits::{Corrupt, Refusal, ensure};
+use crate::machine::buffer::Buffer;
+use crate::method::{Alphabet, Coding, Method, Settings, letters, payload};
+use crate::records::Sequence;
+
+/// A part of at most this many letters is cheapest as plain numbers.
+const FEW_LETTERS: usize = 8;
+
+/// The shortest that `encode` gives with the methods worth trying, behind that method's number.
+fn shortest(
+    stored: Option<Vec<u8>>,
+    settings: &Settings,
+    encode: impl Fn(&Settings, &mut Vec<u8>),
+) -> Vec<u8> {
+    // Every part has the block's coding.
+    let unsorted = settings.unsorted().map(|unsorted| Settings {
+        coding: settings.coding,
+        ..unsorted
+    });
+    let coded = [Some(*settings), unsorted]
+        .into_iter()
+        .flatten()
+        .map(|settings| {
+            let mut out = vec![settings.method.number()];
+            encode(&settings, &mut out);
+            out
+        });
+    stored
+        .into_iter()
+        .chain(coded)
+        .min_by_key(Vec::len)
+        .expect("one method is tried")
+}
+
+pub fn encode_text(text: &[u8], settings: &Settings) -> Vec<u8> {
+    if text.is_empty() {
+        return Vec::new();
+    }
+    let content = Content::Text(detect::text_encoding(text));
+    let settings = &Settings {
+        alphabet: Alphabet::Auto,
+        ..*settings
+    };
+    let stored = (text.len() < 1 << 10).then(|| [&[Method::Stored.number()], text].concat());
+    shortest(stored, settings, |settings, out| {
+        out.extend(payload::encode(text, content, settings))
+    })
+}
+
+pub fn encode_sequence(Sequence { letters, size }: &Sequence, settings: &Settings) -> Vec<u8> {
+    if letters.is_empty() {
+        return Vec::new();
+    }
+    let stored = (letters.len() < 16 * FEW_LETTERS).then(|| {
+        let mut out = vec![Method::Stored.number()];
+        letters
+            .iter()
+            .for_each(|&letter| put_number(&mut out, letter.into()));
+        out
+    });
+    let settings = &Settings {
+        alphabet: Alphabet::Records,
+        ..*settings
+    };
+    match stored {
+        Some(stored) if letters.len() <= FEW_LETTERS => stored,
+        _ => shortest(stored, settings, |settings, out| {
+            letters::encode(letters, *size, settings, out)
+        }),
+    }
+}
+
+/// The method and the code of the next part.
+pub fn next_part<'a>(
+    input: &mut Input<'a>,
+    of_block: Method,
+) -> Result<(Method, &'a [u8]), Refusal> {
+    let mut part = Input(input.section()?);
+    let number = part.byte()?;
+    let method = Method::of_number(number).ok_or(Refusal::Unknown("method", number))?;
+    // Others may need more memory than the block's header tells.
+    let is_allowed =
+        method == of_block || matches!(method, Method::Stored | Method::Huffman | Method::Stream);
+    ensure(
+        is_allowed,
+        "a part of the records has a method that its block may not use",
+    )?;
+    Ok((method, part.0))
+}
+
+pub fn decode_text(
+    (method, code): (Method, &[u8]),
+    len: usize,
+    coding: &Coding,
+) -> Result<Vec<u8>, Refusal> {
+    if method != Method::Stored {
+        return Ok(payload::decode(method, coding, code, len)?.to_vec());
+    }
+    ensure(code.len() == len, "a stored text has two sizes")?;
+    Ok(code.to_vec())
+}
+
+pub fn decode_sequence(
+    (method, code): (Method, &[u8]),
+    count: usize,
+    size: usize,
+    coding: &Coding,
+) -> Result<Buffer<u16>, Corrupt> {
+    let mut input = Input(code);
+    // All sequences are held at once, so none is rounded up to huge pages.
+    let mut letters = Buffer::in_small_pages(count + letters::OVERSHOOT / 2);
+    letters.truncate(count);
+    if method == Method::Stored {
+        for letter in &mut *letters {
+            *letter = input.number(size - 1, "a letter lies outside its alphabet")? as u16;
+        }
+    } else {
+        letters = letters::decode(method, &mut input, letters, size, coding)?;
+    }
+    input.finish()?;
+    Ok(letters)
+}

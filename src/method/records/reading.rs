@@ -1,0 +1,81 @@
+//! Whether some bytes are records, and how the parsers see them.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use crate::alphabet::Encoding;
+use crate::alphabet::detect::{self, Content};
+use crate::method::{Alphabet, Method, Settings};
+use crate::records::{self, Region, Syntax, wide};
+
+// The first byte of a payload says what the joined records are.
+pub const AS_THEY_ARE: u8 = 0;
+pub const NARROWED_LE: u8 = 1;
+pub const NARROWED_BE: u8 = 2;
+
+/// Some bytes as the parsers see them, and what they make of them.
+pub struct Reading<'a> {
+    pub bytes: Cow<'a, [u8]>,
+    pub(super) form: u8,
+    pub(super) regions: Vec<Region>,
+}
+
+impl<'a> Reading<'a> {
+    /// `None` unless a fair share of `original` seems to be records, or records are asked for.
+    pub fn of(original: &'a [u8], content: Content, settings: &Settings) -> Option<Self> {
+        const LEAST_LEN: usize = 2 << 10;
+        let is_forced = settings.alphabet == Alphabet::Records;
+        let is_open = settings.alphabet == Alphabet::Auto
+            && settings.method != Method::Plain
+            && matches!(content, Content::Text(_))
+            && original.len() >= LEAST_LEN;
+        if settings.method == Method::Stored || !is_forced && !is_open {
+            return None;
+        }
+        let (form, bytes) = match content {
+            Content::Text(encoding) if encoding.width() == 2 => {
+                let big_endian = encoding == Encoding::Utf16Be;
+                if !is_forced && !wide_seems_records(original, big_endian) {
+                    return None;
+                }
+                (
+                    NARROWED_LE + u8::from(big_endian),
+                    wide::narrow(original, big_endian).into(),
+                )
+            }
+            _ => (AS_THEY_ARE, Cow::from(original)),
+        };
+        let mut regions = records::regions(&bytes);
+        if is_forced && regions.is_empty() {
+            regions.push(Region::of_words(bytes.len()));
+        }
+        let covered: usize = regions.iter().map(|region| region.range.len()).sum();
+        // Code has tables in it, but loses more from being cut up than they gain.
+        let least_share = if detect::is_minified(&bytes) { 2 } else { 8 };
+        (is_forced || least_share * covered > bytes.len()).then_some(Self {
+            bytes,
+            form,
+            regions,
+        })
+    }
+
+    /// The syntax of most of the bytes.
+    pub fn syntax(&self) -> Syntax {
+        let mut lens = BTreeMap::<Syntax, usize>::new();
+        for region in &self.regions {
+            *lens.entry(region.syntax()).or_default() += region.range.len();
+        }
+        lens.into_iter()
+            .max_by_key(|&(_, len)| len)
+            .map_or(Syntax::Log, |(syntax, _)| syntax)
+    }
+}
+
+/// A look at a few places, which spares prose from being narrowed as a whole.
+fn wide_seems_records(original: &[u8], big_endian: bool) -> bool {
+    const LOOK: usize = 8 << 10;
+    let mut looks = original.chunks((original.len() / 8).next_multiple_of(2).max(LOOK));
+    looks.any(|look| {
+        !records::regions(&wide::narrow(&look[..look.len().min(LOOK)], big_endian)).is_empty()
+    })
+}
