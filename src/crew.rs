@@ -137,6 +137,22 @@ pub fn map<T: Send>(pays: bool, count: usize, work: &(dyn Fn(usize) -> T + Sync)
     done.into_iter().map(|(_, result)| result).collect()
 }
 
+/// As [`map`], with each of `rooms` for `work` to fill. The first failure counts.
+pub fn fill<T: Send, E: Send>(
+    pays: bool,
+    rooms: Vec<&mut [T]>,
+    work: &(impl Fn(usize, &mut [T]) -> Result<(), E> + Sync),
+) -> Result<(), E> {
+    let rooms: Vec<_> = rooms.into_iter().map(Mutex::new).collect();
+    let fill = |index: usize| {
+        work(
+            index,
+            &mut rooms[index].lock().unwrap_or_else(PoisonError::into_inner),
+        )
+    };
+    map(pays, rooms.len(), &fill).into_iter().collect()
+}
+
 /// Passes all that `produce` hands over to `consume`, in order. If that `pays`, the consuming moves
 /// to another thread as soon as one is idle.
 pub fn relay<M: Send, T>(

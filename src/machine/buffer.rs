@@ -7,6 +7,7 @@ use std::ops::{Deref, DerefMut};
 use bytemuck::Pod;
 use memmap2::MmapMut;
 
+const SMALL_PAGE: usize = 4 << 10;
 const HUGE_PAGE: usize = 2 << 20;
 /// Below this, most of a huge page would be cleared in vain, and the heap often has freed memory.
 const MAP_FROM: usize = HUGE_PAGE / 2 + 1;
@@ -44,6 +45,19 @@ impl Memory {
 impl<T: Pod> Buffer<T> {
     pub fn zeroed(len: usize) -> Self {
         Self::with_room(len, 0)
+    }
+
+    /// For a hash table. A page that is read before it is written takes two faults, so small ones
+    /// are written first, and huge ones pay sooner.
+    pub fn table(len: usize) -> Self {
+        if len * size_of::<T>() >= HUGE_PAGE / 2 {
+            return Self::with_room(len, HUGE_PAGE);
+        }
+        let mut table = Self::zeroed(len);
+        for value in table.iter_mut().step_by(SMALL_PAGE / size_of::<T>()) {
+            *value = std::hint::black_box(T::zeroed());
+        }
+        table
     }
 
     /// In small pages, as for a table of which little will be touched.

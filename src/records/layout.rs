@@ -205,7 +205,8 @@ impl Column {
                 origin,
                 keeps_values: both % 2 == 1,
                 divisor: both as u64 / 2,
-                positions: input.section()?.to_vec(),
+                // Readers see zeros there anyway, but a short end would be their slow case.
+                positions: [input.section()?, &[0; 8]].concat(),
             })
         });
         let column = Self {

@@ -4,7 +4,8 @@ use crate::bits::hash::stir;
 use crate::bits::prefix::common_len;
 use crate::bits::unaligned::padded;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
 pub struct Span {
     pub start: u32,
     pub len: u32,

@@ -139,29 +139,28 @@ pub fn decode(
         .map(|&(count, _)| parts(count))
         .collect::<Result<Vec<_>, _>>()?;
     input.finish()?;
-    let text = |index: usize| {
-        texts[index].map_or(Ok(Vec::new()), |part| {
-            decode_text(part, lengths.texts[index], coding)
-        })
-    };
-    let sequence = |index: usize| {
-        let (count, size) = lengths.sequences[index];
-        let letters = sequences[index].map_or(Ok(Buffer::zeroed(0)), |part| {
-            decode_sequence(part, count, size, coding)
-        });
-        letters.map(|letters| Sequence { letters, size })
-    };
     let pays = len > records::SHARED_FROM;
-    // Without a second thread the texts come first, while there is still room for their work.
-    let (sequences, texts) = crew::both(
-        pays,
-        || crew::map(pays, sequences.len(), &sequence),
-        || crew::map(pays, texts.len(), &text),
-    );
-    let texts = texts.into_iter().collect::<Result<_, _>>()?;
-    let sequences: Vec<_> = sequences.into_iter().collect::<Result<_, _>>()?;
-    let joined = records::join(&columns, texts, &sequences, joined_len)?;
-    drop(sequences);
+    let joined = records::join(
+        &columns,
+        &lengths,
+        joined_len,
+        |text_rooms, sequence_rooms| {
+            let text = |index: usize, room: &mut [u8]| {
+                texts[index].map_or(Ok(()), |part| decode_text(part, coding, room))
+            };
+            let sequence = |index: usize, room: &mut [u16]| {
+                let (_, size) = lengths.sequences[index];
+                sequences[index].map_or(Ok(()), |part| decode_sequence(part, size, coding, room))
+            };
+            // Without a second thread the texts come first, while there is still room for their work.
+            let (sequences, texts) = crew::both(
+                pays,
+                || crew::fill(pays, sequence_rooms, &sequence),
+                || crew::fill(pays, text_rooms, &text),
+            );
+            texts.and(sequences.map_err(Refusal::from))
+        },
+    )?;
     if form == AS_THEY_ARE {
         return Ok(joined);
     }

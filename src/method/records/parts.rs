@@ -3,7 +3,6 @@
 use crate::alphabet::detect::{self, Content};
 use crate::bits::sections::{Input, put_number};
 use crate::bits::{Corrupt, Refusal, ensure};
-use crate::machine::buffer::Buffer;
 use crate::method::{Alphabet, Coding, Method, Settings, letters, payload};
 use crate::records::Sequence;
 
@@ -94,33 +93,32 @@ pub fn next_part<'a>(
 
 pub fn decode_text(
     (method, code): (Method, &[u8]),
-    len: usize,
     coding: &Coding,
-) -> Result<Vec<u8>, Refusal> {
-    if method != Method::Stored {
-        return Ok(payload::decode(method, coding, code, len)?.to_vec());
+    room: &mut [u8],
+) -> Result<(), Refusal> {
+    if method == Method::Stored {
+        ensure(code.len() == room.len(), "a stored text has two sizes")?;
+        room.copy_from_slice(code);
+    } else {
+        room.copy_from_slice(&payload::decode(method, coding, code, room.len())?);
     }
-    ensure(code.len() == len, "a stored text has two sizes")?;
-    Ok(code.to_vec())
+    Ok(())
 }
 
 pub fn decode_sequence(
     (method, code): (Method, &[u8]),
-    count: usize,
     size: usize,
     coding: &Coding,
-) -> Result<Buffer<u16>, Corrupt> {
+    room: &mut [u16],
+) -> Result<(), Corrupt> {
     let mut input = Input(code);
-    // All sequences are held at once, so none is rounded up to huge pages.
-    let mut letters = Buffer::in_small_pages(count + letters::OVERSHOOT / 2);
-    letters.truncate(count);
     if method == Method::Stored {
-        for letter in &mut *letters {
+        for letter in room {
             *letter = input.number(size - 1, "a letter lies outside its alphabet")? as u16;
         }
     } else {
-        letters = letters::decode(method, &mut input, letters, size, coding)?;
+        let letters = letters::room_for(room.len());
+        room.copy_from_slice(&letters::decode(method, &mut input, letters, size, coding)?);
     }
-    input.finish()?;
-    Ok(letters)
+    input.finish()
 }

@@ -171,7 +171,7 @@ impl<'a> ColumnReader<'a> {
         let own = shapes.own;
         let shape = shapes.next(strings)?;
         let amount = slots.amount(shape, differences, own.number.get())?;
-        slots.print_or_repeat(out, at, &strings.bytes, shape, amount, own)
+        slots.print_or_repeat(out, at, strings.bytes, shape, amount, own)
     }
 
     #[inline(never)]
@@ -192,7 +192,7 @@ impl<'a> ColumnReader<'a> {
         slot.0 = *shape;
         let amount = slots.amount(shape, differences, slot.1)?;
         slot.1 = own.number.get();
-        slots.print_or_repeat(out, at, &strings.bytes, shape, amount, own)
+        slots.print_or_repeat(out, at, strings.bytes, shape, amount, own)
     }
 
     #[inline(never)]
@@ -246,7 +246,7 @@ impl Shapes<'_> {
             rules,
             ..
         } = self;
-        reader.string(|| Shape::read(strings.next(*text)?, &strings.bytes, *rules))
+        reader.string(|| Shape::read(strings.next(*text)?, strings.bytes, *rules))
     }
 
     /// Prints the next shape as it is.
@@ -256,7 +256,7 @@ impl Shapes<'_> {
         let &Shape { text, hash, .. } = self.next(strings)?;
         own.value.set(Span { start: at, ..text });
         own.mark.set(mark(hash, 0));
-        print::copy(out, at, &strings.bytes, text)
+        print::copy(out, at, strings.bytes, text)
     }
 }
 
@@ -305,7 +305,7 @@ impl Slots<'_> {
             let origin = self.counter.origin(number.scale, own.number.get());
             number.value = origin.wrapping_add(spelt.difference);
         }
-        self.print(out, at, &strings.bytes, shape, number.value, own)?;
+        self.print(out, at, strings.bytes, shape, number.value, own)?;
         Ok(Value {
             printed: own.value.get(),
             mark: own.mark.get(),

@@ -16,11 +16,11 @@ use self::column::ColumnReader;
 use self::latest::Latest;
 use self::print::SPARE;
 use self::reader::Reader;
-use self::strings::Strings;
-use super::layout::{Column, FIRST_NAMED_COLUMN, NEXT_COLUMN, NO_COLUMN, Sequence};
+use self::strings::{STEP, Strings};
+use super::layout::{Column, FIRST_NAMED_COLUMN, Lengths, NEXT_COLUMN, NO_COLUMN, Sequence};
 use super::shape::FIRST_KEPT_STRING;
 use super::span::Span;
-use crate::bits::{Corrupt, ensure};
+use crate::bits::{Corrupt, Refusal, ensure};
 use crate::machine::buffer::Buffer;
 
 #[derive(Clone, Copy)]
@@ -68,16 +68,62 @@ impl Links<'_> {
 }
 
 /// A sequence as it is decoded.
-type Decoded = Sequence<Buffer<u16>>;
+type Decoded<'a> = Sequence<&'a [u16]>;
 
-/// The `len` bytes that the parts of a layout stand for. They have the lengths that its table states.
+/// The `len` bytes that a layout stands for. `decode` fills in its texts and its sequences.
+///
+/// These lie behind the output, to share its huge pages: in small ones, they would take a
+/// fifteenth of the time.
 pub fn join(
     columns: &[Column],
-    texts: Vec<Vec<u8>>,
-    sequences: &[Decoded],
+    lengths: &Lengths,
     len: usize,
-) -> Result<Buffer<u8>, Corrupt> {
-    let mut strings = Strings::new(texts);
+    decode: impl FnOnce(Vec<&mut [u8]>, Vec<&mut [u16]>) -> Result<(), Refusal>,
+) -> Result<Buffer<u8>, Refusal> {
+    let counts = || lengths.sequences.iter().map(|&(count, _)| count);
+    let out_len = (len + SPARE).next_multiple_of(2);
+    let (letters_len, texts_len) = (
+        2 * counts().sum::<usize>(),
+        lengths.texts.iter().sum::<usize>(),
+    );
+    let mut memory = Buffer::zeroed(out_len + letters_len + texts_len + STEP);
+    let (out, parts) = memory.split_at_mut(out_len);
+    let (letters, texts) = parts.split_at_mut(letters_len);
+    let letters: &mut [u16] = bytemuck::cast_slice_mut(letters);
+    decode(
+        cut(texts, lengths.texts.iter().copied()),
+        cut(letters, counts()),
+    )?;
+    let sequences = cut(letters, counts()).into_iter().zip(&lengths.sequences);
+    let sequences: Vec<_> = sequences
+        .map(|(letters, &(_, size))| Sequence {
+            letters: &*letters,
+            size,
+        })
+        .collect();
+    let printed = print_all(
+        columns,
+        Strings::new(texts, &lengths.texts),
+        &sequences,
+        out,
+    )?;
+    ensure(printed == len, "the records do not fill their block")?;
+    memory.truncate(len);
+    Ok(memory)
+}
+
+fn cut<T>(mut all: &mut [T], lens: impl Iterator<Item = usize>) -> Vec<&mut [T]> {
+    lens.filter_map(|len| all.split_off_mut(..len)).collect()
+}
+
+/// Tells how many bytes it has printed.
+#[inline(never)]
+fn print_all(
+    columns: &[Column],
+    mut strings: Strings,
+    sequences: &[Decoded],
+    out: &mut [u8],
+) -> Result<usize, Corrupt> {
     let [skeleton, links, of_columns @ ..] = sequences else {
         unreachable!("the table lists every sequence");
     };
@@ -89,8 +135,7 @@ pub fn join(
     };
     let latest = Latest::of_columns(columns.len());
     let mut columns = ColumnReader::all(columns, of_columns, &latest);
-    let mut joined = Buffer::zeroed(len + SPARE);
-    let (out, mut at) = (&mut joined[..], 0);
+    let mut at = 0;
     while !pieces.is_read() {
         let piece = pieces.string(|| {
             Ok(Piece {
@@ -98,17 +143,15 @@ pub fn join(
                 text: strings.next(0)?,
             })
         })?;
-        at = print::copy(out, at, &strings.bytes, piece.text)?;
+        at = print::copy(out, at, strings.bytes, piece.text)?;
         if let Some(column) = columns.get_mut(piece.column as usize) {
             at = column.print(out, at, &mut strings)?;
         }
     }
-    ensure(at as usize == len, "the records do not fill their block")?;
     ensure(
         links.letters.len() == 0 && columns.iter().all(ColumnReader::is_read),
         "a sequence has letters left over",
     )?;
     strings.finish()?;
-    joined.truncate(len);
-    Ok(joined)
+    Ok(at as usize)
 }

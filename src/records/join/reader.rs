@@ -21,7 +21,7 @@ pub struct Reader<'a, T, const FIRST_KEPT: u16> {
 
 impl<'a, T: Copy + Default, const FIRST_KEPT: u16> Reader<'a, T, FIRST_KEPT> {
     pub fn new(sequence: Option<&'a Decoded>) -> Self {
-        let letters = sequence.map_or(&[][..], |sequence| &sequence.letters);
+        let letters = sequence.map_or(&[][..], |sequence| sequence.letters);
         let kept = sequence.map_or(0, |sequence| sequence.size - usize::from(FIRST_KEPT));
         let mut entries = Vec::with_capacity(FIRST_ENTRY + kept);
         entries.resize(FIRST_ENTRY, T::default());

@@ -1,5 +1,6 @@
 //! The strings of all texts, handed out one by one.
 
+use crate::bits::unaligned::padded;
 use crate::bits::{Corrupt, ensure};
 use crate::records::shape::{END, ESCAPE};
 use crate::records::span::Span;
@@ -7,27 +8,20 @@ use crate::records::span::Span;
 /// Strings are copied this many bytes at a time.
 pub const STEP: usize = 32;
 
-pub struct Strings {
+const ONES: u128 = u128::MAX / 255;
+const _: () = assert!(ESCAPE < END);
+
+pub struct Strings<'a> {
     /// All texts in a row, and `STEP` spare bytes.
-    pub bytes: Vec<u8>,
+    pub bytes: &'a mut [u8],
     /// What is unread of each text.
     unread: Vec<std::ops::Range<usize>>,
 }
 
-impl Strings {
-    pub fn new(texts: Vec<Vec<u8>>) -> Self {
-        let (mut bytes, mut unread) = (Vec::new(), Vec::new());
-        for text in texts {
-            unread.push(bytes.len()..bytes.len() + text.len());
-            if bytes.is_empty() {
-                bytes = text;
-            } else {
-                bytes.reserve_exact(text.len());
-                bytes.extend(text);
-            }
-        }
-        bytes.reserve_exact(STEP);
-        bytes.extend([0; STEP]);
+impl<'a> Strings<'a> {
+    pub fn new(bytes: &'a mut [u8], lens: &[usize]) -> Self {
+        let range = |end: &mut usize, len| Some(std::mem::replace(end, *end + len)..*end);
+        let unread = lens.iter().scan(0, range).collect();
         Self { bytes, unread }
     }
 
@@ -36,6 +30,14 @@ impl Strings {
         const CUT: &str = "a text of the records ends early";
         let unread = &mut self.unread[usize::from(text)];
         let (start, mut end) = (unread.start, unread.start);
+        let first = u128::from_le_bytes(padded(self.bytes, start));
+        // Most are short and have no escape. The lowest bit marks the first byte that is no higher than `END`.
+        let low = first.wrapping_sub(ONES * u128::from(END + 1)) & !first & (ONES << 7);
+        let len = low.trailing_zeros() as usize / 8;
+        if len < unread.len() && self.bytes[start + len] == END && low != 0 {
+            unread.start += len + 1;
+            return Ok(Span::new(start, start + len));
+        }
         // After an escape, the first byte is taken as it is.
         let mut escaped = 0;
         loop {

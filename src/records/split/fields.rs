@@ -31,7 +31,7 @@ pub struct Piece {
 /// A block, taken apart.
 pub struct Parsed {
     /// The values, column after column. The first piece of each comes before that of the next.
-    values: Vec<Span>,
+    values: Buffer<Span>,
     counts: Vec<usize>,
     pub pieces: Vec<Piece>,
     /// Numbers of pieces.
@@ -186,7 +186,7 @@ pub fn parse(bytes: &[u8], regions: &[Region], most_fields: usize) -> Parsed {
     let (count, (pieces, counts)) = (fields.count, fields.settle());
     skeleton.truncate(count);
 
-    let mut values = vec![Span::default(); count];
+    let mut values = Buffer::zeroed(count);
     let ends = counts
         .iter()
         .scan(0, |end, count| Some(std::mem::replace(end, *end + count)));

@@ -1,5 +1,6 @@
 //! Numbering different things in the order in which they first come.
 
+use crate::machine::buffer::Buffer;
 use crate::machine::simd::prefetch;
 use crate::records::predict::shape_hash;
 use crate::records::span::Span;
@@ -12,30 +13,30 @@ const MOST_SLOTS: usize = 1 << 19;
 /// A hash table of numbers. Whoever asks holds the things that they stand for.
 pub struct Index {
     /// The high half of a hash, above a number plus 1. At most half are taken.
-    slots: Vec<u64>,
+    slots: Buffer<u64>,
     taken: usize,
 }
 
 impl Default for Index {
     fn default() -> Self {
         Self {
-            slots: vec![0; 32],
+            slots: Buffer::table(32),
             taken: 0,
         }
     }
 }
 
-impl Index {
-    #[inline(always)]
-    fn first_slot(&self, hash: u64) -> usize {
-        (((hash >> 32) * self.slots.len() as u64) >> 32) as usize
-    }
+#[inline(always)]
+fn first_slot(hash: u64, slots: &[u64]) -> usize {
+    (((hash >> 32) * slots.len() as u64) >> 32) as usize
+}
 
+impl Index {
     /// The number of the thing with `hash` that `is_it`. If there is none, it becomes `next`.
     #[inline(always)]
     pub fn number(&mut self, hash: u64, next: u32, is_it: impl Fn(u32) -> bool) -> u32 {
-        let first = self.first_slot(hash);
-        let entry = self.slots[first];
+        let slots = &self.slots[..];
+        let entry = slots[first_slot(hash, slots)];
         let number = (entry as u32).wrapping_sub(1);
         if entry >> 32 == hash >> 32 && entry != 0 && is_it(number) {
             return number;
@@ -45,10 +46,11 @@ impl Index {
 
     #[inline(never)]
     fn search(&mut self, hash: u64, next: u32, is_it: impl Fn(u32) -> bool) -> u32 {
-        let first = self.first_slot(hash);
+        let slots = &self.slots[..];
+        let first = first_slot(hash, slots);
         for slot in first..first + MOST_PROBES {
-            let slot = slot & (self.slots.len() - 1);
-            let entry = self.slots[slot];
+            let slot = slot & (slots.len() - 1);
+            let entry = slots[slot];
             if entry == 0 {
                 self.enter(slot, hash >> 32 << 32 | u64::from(next + 1));
                 break;
@@ -67,17 +69,21 @@ impl Index {
         self.slots[slot] = entry;
         self.taken += 1;
         if 2 * self.taken > self.slots.len() {
-            let larger = vec![0; MOST_SLOTS.min(4 * self.slots.len())];
-            for entry in std::mem::replace(&mut self.slots, larger) {
-                let (first, mask) = (self.first_slot(entry), self.slots.len() - 1);
-                let mut probes = (first..first + MOST_PROBES).map(|slot| slot & mask);
-                if entry != 0
-                    && let Some(free) = probes.find(|&slot| self.slots[slot] == 0)
-                {
-                    self.slots[free] = entry;
-                }
+            self.grow();
+        }
+    }
+
+    fn grow(&mut self) {
+        let mut larger = Buffer::table(MOST_SLOTS.min(4 * self.slots.len()));
+        let slots = &mut larger[..];
+        for &entry in self.slots.iter().filter(|&&entry| entry != 0) {
+            let (first, mask) = (first_slot(entry, slots), slots.len() - 1);
+            let mut probes = (first..first + MOST_PROBES).map(|slot| slot & mask);
+            if let Some(free) = probes.find(|&slot| slots[slot] == 0) {
+                slots[free] = entry;
             }
         }
+        self.slots = larger;
     }
 }
 
@@ -111,9 +117,10 @@ impl Pool {
         }
         let mut hashes = [0; BATCH];
         for (first, batch) in (0..).step_by(BATCH).zip(strings.chunks(BATCH)) {
+            let slots = &self.index.slots[..];
             for (hash, string) in hashes.iter_mut().zip(batch) {
                 *hash = string.hash(buffer, 0);
-                prefetch(&self.index.slots, self.index.first_slot(*hash));
+                prefetch(slots, first_slot(*hash, slots));
             }
             for later in strings.iter().skip(first + BATCH).take(BATCH) {
                 prefetch(buffer, later.start());
