@@ -8,6 +8,8 @@ use std::sync::atomic::{AtomicIsize, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::thread::{self, Scope, ScopedJoinHandle};
 
+use crate::machine::cores;
+
 /// Counts how many more threads may run.
 #[derive(Clone)]
 pub struct Crew(Arc<AtomicIsize>);
@@ -70,9 +72,7 @@ fn lend<'scope, T: Send + 'scope>(
     work: impl FnOnce() -> T + Send + 'scope,
 ) -> Option<ScopedJoinHandle<'scope, T>> {
     let seat = Seat::spare()?;
-    thread::Builder::new()
-        .spawn_scoped(scope, || seat.work(work))
-        .ok()
+    cores::spawn(scope, || seat.work(work))
 }
 
 /// While this thread waits, it counts as idle, so the other can share out what it has left.

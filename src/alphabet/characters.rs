@@ -2,6 +2,7 @@
 
 use super::Encoding;
 use super::vocabulary::{Vocabulary, spelling};
+use crate::crew;
 use crate::machine::buffer::Buffer;
 use crate::machine::simd::prefetch;
 
@@ -125,12 +126,32 @@ fn sort_from(characters: &Characters, keys: &mut [u64], number_bits: u32, depth:
             (depth..depth + packed).fold(0, |head, at| head << character_bits | character(at));
         *key = head << number_bits | u64::from(number(*key));
     }
-    keys.sort_unstable();
-    for tied in keys.chunk_by_mut(|a, b| a >> number_bits == b >> number_bits) {
-        if tied.len() > 1 {
-            sort_from(characters, tied, number_bits, depth + packed);
+    let sort = |keys: &mut [u64]| {
+        keys.sort_unstable();
+        for tied in keys.chunk_by_mut(|a, b| a >> number_bits == b >> number_bits) {
+            if tied.len() > 1 {
+                sort_from(characters, tied, number_bits, depth + packed);
+            }
         }
+    };
+    if keys.len() < 1 << 14 || !crew::has_spare() {
+        return sort(keys);
     }
+    let (low, high) = halves(keys, number_bits);
+    crew::both(true, || sort(low), || sort(high));
+}
+
+/// The lower and the higher keys, about half each. Those that tie stay together.
+fn halves(keys: &mut [u64], number_bits: u32) -> (&mut [u64], &mut [u64]) {
+    let mut sample: Vec<u64> = keys.iter().step_by(64).copied().collect();
+    let middle = sample.len() / 2;
+    let pivot = *sample.select_nth_unstable(middle).1 >> number_bits << number_bits;
+    let mut lower = 0;
+    for at in 0..keys.len() {
+        keys.swap(lower, at);
+        lower += usize::from(keys[lower] < pivot);
+    }
+    keys.split_at_mut(lower)
 }
 
 impl SortedTokens<'_> {

@@ -144,18 +144,18 @@ impl Vocabulary {
                 crew::both(true, || read(&[first]), || read(&[second]));
             second.renumbering = all.take_in(&own);
             if second.renumbering.is_some() {
-                return (all, vec![first, second]);
+                return (all.closed(), vec![first, second]);
             }
         }
         let (whole, vocabulary) = read(&[first, second]);
-        (vocabulary, vec![whole])
+        (vocabulary.closed(), vec![whole])
     }
 
     fn for_text(len: usize) -> Self {
         // Where more tokens than this differ, the text has few words to gain from.
         let room = (len / 32 + (1 << 14)).min(len / 2 + 256);
         Self {
-            slots: Buffer::zeroed((len / 32).clamp(256, 1 << 18).next_power_of_two()),
+            slots: Buffer::table((len / 32).clamp(256, 1 << 18).next_power_of_two()),
             keys: Buffer::zeroed(room),
             counts: Buffer::zeroed(room),
             len: 1,
@@ -292,7 +292,7 @@ impl Vocabulary {
 
     #[cold]
     fn grow(&mut self) {
-        self.slots = Buffer::zeroed(4 * self.slots.len());
+        self.slots = Buffer::table(4 * self.slots.len());
         let slots = &mut self.slots[..];
         let mask = slots.len() - 1;
         for (number, key) in (0..).zip(&self.keys[..self.len]).skip(1) {
@@ -304,6 +304,12 @@ impl Vocabulary {
                 None => self.has_lost_a_token = true,
             }
         }
+    }
+
+    /// Frees the table once all text has been read. What follows takes the most memory.
+    fn closed(mut self) -> Self {
+        self.slots = Buffer::zeroed(0);
+        self
     }
 
     pub fn keys(&self) -> &[Key] {

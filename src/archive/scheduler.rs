@@ -11,6 +11,7 @@ use std::thread::{self, Scope};
 use super::Error;
 use super::resources::Budget;
 use crate::crew::Crew;
+use crate::machine::cores;
 
 /// Set once a run has failed, so that an interrupted read is not tried again.
 #[derive(Clone, Default)]
@@ -139,7 +140,7 @@ impl<S: Source, T: Send> Run<'_, S, T> {
         if job.is_ok() {
             if source.promises_more() && self.enlist(memory) {
                 // If the system has no thread to give, those that run do all the work.
-                let _ = thread::Builder::new().spawn_scoped(scope, || self.serve(scope));
+                cores::spawn(scope, || self.serve(scope));
             }
             *slot = Some(source);
         }

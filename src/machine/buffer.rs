@@ -47,8 +47,8 @@ impl<T: Pod> Buffer<T> {
         Self::with_room(len, 0)
     }
 
-    /// For a hash table. A page that is read before it is written takes two faults, so small ones
-    /// are written first, and huge ones pay sooner.
+    /// For a hash table. A page that is read before it is written takes two faults, and the
+    /// second interrupts every other thread. So small ones are written first, and huge ones pay sooner.
     pub fn table(len: usize) -> Self {
         if len * size_of::<T>() >= HUGE_PAGE / 2 {
             return Self::with_room(len, HUGE_PAGE);

@@ -160,3 +160,24 @@ fn an_encoder_cuts_rsyncable_blocks_as_the_pipeline_does() {
         }
     }
 }
+
+#[test]
+fn a_flush_costs_what_the_manual_says() {
+    let lines: Vec<_> = (0..10_000)
+        .map(|n| format!("{n} GET /item/{} 200\n", n * n % 997))
+        .collect();
+    let cell = |lines_a_flush: usize| {
+        let mut encoder = Encoder::new(Vec::new(), &Options::new()).unwrap();
+        for lines in lines.chunks(lines_a_flush) {
+            encoder.flush().unwrap();
+            encoder.write_all(lines.concat().as_bytes()).unwrap();
+        }
+        let share = encoder.finish().unwrap().len() as f64 / lines.concat().len() as f64;
+        format!("| {:.1}% ", 100.0 * share)
+    };
+    let row = [1, 10, 100, lines.len()].map(cell).concat();
+    assert!(
+        include_str!("../../docs/library.md").contains(&row),
+        "{row}"
+    );
+}

@@ -76,7 +76,7 @@ impl Chains {
         cost_of_letter.resize(cost_of_letter.len().next_power_of_two(), 0);
         let all = len.next_power_of_two().max(BATCH);
         Self {
-            heads: Buffer::zeroed((2 * all).min(1 << effort.head_bits)),
+            heads: Buffer::table((2 * all).min(1 << effort.head_bits)),
             position_mask: all as u32 - 1,
             links: Buffer::zeroed(if effort.depth > 1 {
                 all.min(LONGEST_RING)
