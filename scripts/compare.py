@@ -25,14 +25,14 @@ LONG_RUN = 1.0
 
 # For each program: the flags that hold it to one thread, and the settings to try.
 PEERS = {
-    "gzip": ([], ["-1", "-6", "-9"]),
+    "gzip": ([], ["-6"]),
     "libdeflate-gzip": ([], ["-6"]),
     "igzip": ([], ["-1"]),
     # Its threads for input and output can slow it down by a third on two cores.
     "zstd": (["-q", "--single-thread", "--no-asyncio"], ["-1", "-3", "-9", "-19"]),
-    "brotli": ([], ["-5"]),
+    "brotli": (["--lgwin=24"], ["-5", "-9"]),
     "bzip2": ([], ["-9"]),
-    "xz": (["-T1"], ["-1", "-6"]),
+    "xz": (["-T1"], ["-6"]),
     "bzip3": (["-j1"], ["-b16"]),
 }
 
@@ -139,7 +139,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", type=Path, nargs="+", help="searched for files, at any depth")
     parser.add_argument("--binary", default=OURS, help="default: the one on the PATH")
-    parser.add_argument("--levels", type=levels_of, default="1,3,6,7,9", help="default: 1,3,6,7,9")
+    parser.add_argument("--levels", type=levels_of, default="1,6,7,9", help="default: 1,6,7,9")
     known = [program + setting for program, (_, settings) in PEERS.items() for setting in settings]
     parser.add_argument("--peers", nargs="+", choices=known, default=[], help="default: all")
     parser.add_argument("--runs", type=int, default=3, help="default: 3")

@@ -33,7 +33,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let messages: Vec<&[u8]> = files.iter().flat_map(|file| file.chunks(MESSAGE)).collect();
     let original = messages.concat();
     let pipeline = Pipeline::new().dictionary(&dictionary);
-    for level in [1, 3, 6, 9] {
+    for level in [1, 6, 9] {
         let options = Options::new().level(level).dictionary(&dictionary);
         let (mut archives, mut restored) = (vec![Vec::new(); messages.len()], Vec::new());
         let compressing = fastest(|| {

@@ -11,6 +11,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from tables import heading, row
+
 import gz_like
 
 ROOT = Path(__file__).parents[1]
@@ -24,12 +26,11 @@ def timed(work: Callable[..., Any], *arguments: Any, **keywords: Any) -> tuple[f
 
 def report(task: str, size: int, ours: list[float], rival: str, theirs: list[float]) -> None:
     speed, other = size / min(ours) / 1e6, size / min(theirs) / 1e6
-    print(f"{task:32}{speed:7.1f} MB/s  {rival:4}{other:7.1f} MB/s  ratio {speed / other:.2f}")
+    row(task, f"{speed:.0f}", f"{other:.0f} ({rival})", f"{speed / other:.2f}")
 
 
 def compare_calls(path: Path, runs: int, profile: str) -> None:
-    features = ["--no-default-features", "--features", "libsais"]
-    command = ["cargo", "bench", "--quiet", "--profile", profile, *features, "--bench", "speed"]
+    command = ["cargo", "bench", "--quiet", "--profile", profile, "--bench", "speed"]
     original = path.read_bytes()
     with subprocess.Popen(
         [*command, "--", "--serve"],
@@ -50,7 +51,13 @@ def compare_calls(path: Path, runs: int, profile: str) -> None:
                 in_python.append([packing, unpacking])
             for index, name in enumerate(["compress", "decompress"]):
                 ours, theirs = ([run[index] for run in side] for side in (in_python, in_rust))
-                report(f"{name} -{level}, threads={threads}", len(original), ours, "Rust", theirs)
+                report(
+                    f"`{name}`, level {level}, `threads={threads}`",
+                    len(original),
+                    ours,
+                    "Rust",
+                    theirs,
+                )
 
 
 def read_lines(opener: Callable[..., Any], path: Path, mode: str) -> None:
@@ -70,7 +77,7 @@ def compare_lines(path: Path, runs: int) -> None:
             for _ in range(runs):
                 ours.append(timed(read_lines, gz_like.open, archive, mode)[0])
                 theirs.append(timed(read_lines, gzip.open, gzipped, mode)[0])
-            report(f"lines, mode {mode}", len(original), ours, "gzip", theirs)
+            report(f"Lines in mode `{mode}`", len(original), ours, "gzip", theirs)
 
 
 def main() -> None:
@@ -79,6 +86,7 @@ def main() -> None:
     parser.add_argument("--runs", type=int, default=7, help="the fastest counts")
     parser.add_argument("--profile", default="release", help="the one the package was built with")
     arguments = parser.parse_args()
+    heading("task", "MB/s", "the other's MB/s", "ratio")
     compare_calls(arguments.file, arguments.runs, arguments.profile)
     compare_lines(arguments.file, arguments.runs)
 

@@ -1,8 +1,10 @@
 #!/usr/bin/env python3
-"""Measure gz-like where size against speed does not tell: worst cases, memory, threads, noise and
-many small files. Prints Markdown tables. TEXT is a text file of 16 MiB or more. Needs GNU time."""
+"""Measure gz-like where size against speed does not tell: odd inputs, long pipes, memory, threads,
+δ and everyday tasks. Prints Markdown tables. TEXT is a text file of 16 MiB or more, and LOGS a file
+of logs in which "error" occurs. Needs GNU time."""
 
 import argparse
+import json
 import os
 import random
 import subprocess
@@ -12,8 +14,10 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from tables import heading, row
+
 MIB = 1 << 20
-LEVELS = ["-1", "-6", "-7", "-9"]
+LEVELS = ["-1", "-6", "-9"]
 
 Command = list[str | Path]
 
@@ -25,6 +29,13 @@ def run(*commands: Command) -> float:
     statuses = [child.wait() for child in children]
     if any(statuses):
         sys.exit(f"failed: {commands}")
+    return time.perf_counter() - start
+
+
+def search(program: Command, archive: Path) -> float:
+    """Through a pipe, since grep stops at the first match if its output goes nowhere."""
+    start = time.perf_counter()
+    subprocess.check_output([*program, "-c", "error", archive])
     return time.perf_counter() - start
 
 
@@ -53,17 +64,9 @@ def orders(size: int, form: str) -> bytes:
     return bytes(lines)
 
 
-def heading(*cells: str) -> None:
-    print("\n| " + " | ".join(cells) + " |\n|---|" + "--:|" * (len(cells) - 1))
-
-
-def row(*cells: str) -> None:
-    print("| " + " | ".join(cells) + " |", flush=True)
-
-
 class Stress:
-    def __init__(self, binary: Path, text: bytes, scratch: Path) -> None:
-        self.binary, self.text, self.scratch = binary, text, scratch
+    def __init__(self, binary: Path, text: bytes, logs: Path, scratch: Path) -> None:
+        self.binary, self.text, self.logs, self.scratch = binary, text, logs, scratch
         self.noise = random.Random(1).randbytes
 
     def both_ways(self, data: bytes, level: str) -> list[Command]:
@@ -76,24 +79,7 @@ class Stress:
     def times(self, data: bytes, level: str) -> list[float]:
         return [min(run([*way, "-T1"]) for _ in range(3)) for way in self.both_ways(data, level)]
 
-    def worst_cases(self) -> None:
-        size = 8 * MIB
-        hard = {
-            "zeros": bytes(size),
-            "abab": filled(b"ab", size),
-            "Fibonacci": fibonacci(size),
-            "one line": filled(b"2001-02-03 04:05:06 the same thing happened again\n", size),
-            "noise twice": self.noise(size // 2) * 2,
-            "UTF-16 spaces": filled(b" \0", size),
-        }
-        heading("time as a multiple of ordinary data's: compress, decompress", *hard)
-        for level in LEVELS:
-            usual = [self.times(data, level) for data in (self.text[:size], self.noise(size))]
-            compress, decompress = map(max, zip(*usual, strict=True))
-            times = (self.times(data, level) for data in hard.values())
-            row(level, *(f"{c / compress:.2f}, {d / decompress:.2f}" for c, d in times))
-
-    def odd_records(self) -> None:
+    def odd_inputs(self) -> None:
         size, generator = 8 * MIB, random.Random(3)
 
         def made_of(part: Callable[[int], str]) -> bytes:
@@ -114,18 +100,25 @@ class Stress:
             "tags that never repeat": lambda at: f"<t{at}>{at % 7}</t{at}>",
             "log lines that never repeat": lambda at: f"w{number(99999):x} " + "\n" * (at % 9 == 0),
         }
-        heading("8 MiB at -6, time as a multiple of the text's", "compress", "decompress")
-        usual = self.times(self.text[:size], "-6")
-        for name, part in shapes.items():
-            times = zip(self.times(made_of(part), "-6"), usual, strict=True)
-            row(name, *(f"{odd / text:.2f}" for odd, text in times))
+        inputs = {
+            "zeros": bytes(size),
+            "the Fibonacci word": fibonacci(size),
+            "one line again and again": filled(b"2001-02-03 04:05:06 the same again\n", size),
+            "random bytes, twice": self.noise(size // 2) * 2,
+            **{name: made_of(part) for name, part in shapes.items()},
+        }
+        heading("input", "time to compress", "time to decompress")
+        for name, data in inputs.items():
+            rounds = [self.times(data, "-6") + self.times(self.text[:size], "-6") for _ in range(3)]
+            best = [min(column) for column in zip(*rounds, strict=True)]
+            row(name, *(f"{best[way] / best[2 + way]:.2f}×" for way in (0, 1)))
 
     def long_records(self) -> None:
         forms = {
             "CSV": "{},{},{},{:.2f},{}\n",
             "log": "{1} INFO order {0} from {2}: price={3:.2f}, {4} bytes sent\n",
         }
-        heading("through a pipe at -6", "MB", "size", "MB/s", "peak MiB")
+        heading("input", "MB", "size", "compress MB/s", "peak MiB")
         archive, report = self.scratch / "archive", self.scratch / "peak"
         for name, form in forms.items():
             # Longer than a block, so that no block gains from its coming again.
@@ -164,21 +157,36 @@ class Stress:
             "random digits": self.noise(32 * MIB).translate(digits),
             "7-bit noise": self.noise(32 * MIB).translate(bytes(range(128)) * 2),
         }
-        heading("peak MiB of one thread: compress, decompress", *inputs)
-        for level in LEVELS:
-            ways = (self.both_ways(data, level) for data in inputs.values())
-            row(level, *(", ".join(map(self.peak_mib, commands)) for commands in ways))
+        ways = [f"{level} {way}" for level in LEVELS for way in ("compress", "decompress")]
+        heading("input", *ways)
+        for name, data in inputs.items():
+            peaks = [self.peak_mib(way) for level in LEVELS for way in self.both_ways(data, level)]
+            row(name, *peaks)
 
     def scaling(self) -> None:
-        heading("-6 on text", "MiB", "peak MiB", "seconds", "2 threads", "2 processes")
+        heading("task", "speed on 2 threads", "speed of 2 processes")
         for size in (10, 160):
             ways = self.both_ways(filled(self.text[: 16 * MIB], size * MIB), "-6")
             for name, command in zip(("compress", "decompress"), ways, strict=True):
                 one, two = [*command, "-T1"], [*command, "-T2"]
-                rounds = [(run(one), run(two), run(one, one) / 2) for _ in range(3)]
+                rounds = [(run(one), run(two), run(one, one) / 2) for _ in range(3 + 200 // size)]
                 alone, *shared = map(min, zip(*rounds, strict=True))
                 gains = (f"{alone / seconds:.2f}×" for seconds in shared)
-                row(name, str(size), self.peak_mib(command), f"{alone:.2f}", *gains)
+                row(f"{name} {size} MiB", *gains)
+
+    def delta(self) -> None:
+        deltas, original = ["1", "0.5", "0.16", "0.01", "0.001"], self.scratch / "original"
+        original.write_bytes(self.text[: 16 * MIB])
+
+        def printed(*words: str | Path) -> bytes:
+            return subprocess.check_output([self.binary, *words])
+
+        heading("δ", *deltas)
+        reports = (printed("groups", "--json", "--letters=64K", "--delta", x) for x in deltas)
+        row("groups for 65,536 letters", *(f"{json.loads(text)['groups']:,}" for text in reports))
+        for way in "--method=plain", *LEVELS:
+            sizes = (len(printed(way, "--delta", x, "-c", original)) for x in deltas)
+            row(f"`{way}`", *(f"{size:,}" for size in sizes))
 
     def against_gzip(self) -> None:
         noise, folder = self.scratch / "noise", self.scratch / "small"
@@ -194,26 +202,39 @@ class Stress:
             os.sync()
             return run([*program, "-k", *files])
 
-        tasks: dict[str, Callable[[Command], float]] = {
-            "64 MiB of noise": lambda program: run([*program, "-c", noise]),
-            "2,000 files of 2 KB, with -k": small_files,
+        ours, theirs = self.scratch / "logs.gzl", self.scratch / "logs.gz"
+        ours.write_bytes(subprocess.check_output([self.binary, "-c", self.logs]))
+        theirs.write_bytes(subprocess.check_output(["gzip", "-c", self.logs]))
+        tasks: dict[str, list[Callable[[], float]]] = {
+            "Compress 64 MiB of random bytes": [
+                lambda: run([self.binary, "-c", noise]),
+                lambda: run(["gzip", "-c", noise]),
+            ],
+            "Compress 2,000 files of 2 KB, with `-k`": [
+                lambda: small_files([self.binary]),
+                lambda: small_files(["gzip"]),
+            ],
+            f"Search {self.logs.stat().st_size / 1e6:.0f} MB of logs, beside zgrep": [
+                lambda: search([self.binary, "--grep"], ours),
+                lambda: search(["zgrep"], theirs),
+            ],
         }
-        heading("-6, all threads", "time as a multiple of gzip's")
-        for name, task in tasks.items():
-            rounds = [(task([self.binary]), task(["gzip"])) for _ in range(5)]
-            ours, theirs = map(min, zip(*rounds, strict=True))
-            row(name, f"{ours / theirs:.2f}")
+        heading("task", "gz-like, seconds", "gzip, seconds")
+        for name, pair in tasks.items():
+            rounds = [[task() for task in pair] for _ in range(7)]
+            row(name, *(f"{min(column):.3f}" for column in zip(*rounds, strict=True)))
 
 
 def main() -> None:
-    parts = ["worst_cases", "odd_records", "long_records", "memory", "scaling", "against_gzip"]
+    parts = ["against_gzip", "scaling", "memory", "long_records", "odd_inputs", "delta"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("text", type=Path, metavar="TEXT")
+    parser.add_argument("logs", type=Path, metavar="LOGS")
     parser.add_argument("--binary", type=Path, default=Path("target/release/gz-like"))
     parser.add_argument("--only", choices=parts, nargs="+")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        stress = Stress(args.binary.resolve(), args.text.read_bytes(), Path(scratch))
+        stress = Stress(args.binary.resolve(), args.text.read_bytes(), args.logs, Path(scratch))
         for part in args.only or parts:
             getattr(stress, part)()
 
