@@ -122,6 +122,7 @@ fn a_smaller_delta_is_never_much_larger() {
         prose(4, 300_000),
         log_lines(4, 200_000),
         records(Syntax::Json, 4, 2000),
+        records(Syntax::Log, 4, 3000),
     ] {
         for level in 1..=9 {
             let with = |bits| {

@@ -117,16 +117,24 @@ fn each_column_gets_its_kind() {
 
 #[test]
 fn delta_acts_on_records() {
-    let original = records(Syntax::Table, 3, 5000);
+    // These values fill only a part of their last group.
+    let mut random = Random(3);
+    let row = |_| {
+        let letters = [random.below(10), random.below(15)].map(|at| char::from(b'a' + at as u8));
+        format!("shop,{},open,today\n", String::from_iter(letters))
+    };
+    let original: String = (0..60_000).map(row).collect();
+    let with = |level, bits| {
+        size(
+            original.as_bytes(),
+            &forced().level(level).delta(Delta::new(bits).unwrap()),
+        )
+    };
+    assert!(with(1, 0.15) < with(1, 1.0));
     for level in [1, 6, 9] {
-        let with = |bits| {
-            size(
-                &original,
-                &Options::new().level(level).delta(Delta::new(bits).unwrap()),
-            )
-        };
-        assert!(with(0.16) < with(1.0), "level {level}");
+        assert!(with(level, 0.01) < with(level, 0.2), "level {level}");
     }
+    assert_eq!(with(6, 0.2), with(6, 1.0));
 }
 
 #[test]

@@ -133,6 +133,12 @@ pub fn of_records(rows: usize) -> Vec<Sample> {
             &[Origin(6)],
         ),
         sample("stream-records-pow2-pages", pages(rows), forced(), &[]),
+        sample(
+            "stream-records-pow2-coarse",
+            pages(rows),
+            forced().delta(delta(1.0)),
+            &[FinerPart],
+        ),
     ]);
     for method in [Method::Plain, Method::Huffman, Method::Sort, Method::Mix] {
         let name = format!("{method:?}-records-pow2").to_lowercase();

@@ -3,11 +3,24 @@
 use crate::alphabet::detect::{self, Content};
 use crate::bits::sections::{Input, put_number};
 use crate::bits::{Corrupt, Refusal, ensure};
+use crate::coder::Delta;
 use crate::method::{Alphabet, Coding, Method, Settings, letters, payload};
 use crate::records::Sequence;
 
 /// A part of at most this many letters is cheapest as plain numbers.
 const FEW_LETTERS: usize = 8;
+/// The format fixes this.
+const COARSEST: Delta = Delta::from_millionths(160_000).unwrap();
+
+/// A part's coding, from its block's. Coarser groups than the default's make the adaptive models no
+/// faster, and on a column they are better or worse by chance, so a smaller δ could cost size.
+fn coding_for(method: Method, of_block: &Coding) -> Coding {
+    let delta = match method {
+        Method::Stream | Method::Sort | Method::Mix => of_block.delta.min(COARSEST),
+        _ => of_block.delta,
+    };
+    Coding { delta, ..*of_block }
+}
 
 /// The shortest that `encode` gives with the methods worth trying, behind that method's number.
 fn shortest(
@@ -15,17 +28,13 @@ fn shortest(
     settings: &Settings,
     encode: impl Fn(&Settings, &mut Vec<u8>),
 ) -> Vec<u8> {
-    // Every part has the block's coding.
-    let unsorted = settings.unsorted().map(|unsorted| Settings {
-        coding: settings.coding,
-        ..unsorted
-    });
-    let coded = [Some(*settings), unsorted]
+    let coded = [Some(*settings), settings.unsorted()]
         .into_iter()
         .flatten()
-        .map(|settings| {
-            let mut out = vec![settings.method.number()];
-            encode(&settings, &mut out);
+        .map(|of_part| {
+            let coding = coding_for(of_part.method, &settings.coding);
+            let mut out = vec![of_part.method.number()];
+            encode(&Settings { coding, ..of_part }, &mut out);
             out
         });
     stored
@@ -100,7 +109,12 @@ pub fn decode_text(
         ensure(code.len() == room.len(), "a stored text has two sizes")?;
         room.copy_from_slice(code);
     } else {
-        room.copy_from_slice(&payload::decode(method, coding, code, room.len())?);
+        room.copy_from_slice(&payload::decode(
+            method,
+            &coding_for(method, coding),
+            code,
+            room.len(),
+        )?);
     }
     Ok(())
 }
@@ -117,7 +131,7 @@ pub fn decode_sequence(
             *letter = input.number(size - 1, "a letter lies outside its alphabet")? as u16;
         }
     } else {
-        let letters = letters::room_for(room.len());
+        let (letters, coding) = (letters::room_for(room.len()), &coding_for(method, coding));
         room.copy_from_slice(&letters::decode(method, &mut input, letters, size, coding)?);
     }
     input.finish()

@@ -54,6 +54,7 @@ pub enum Branch {
     /// With its form.
     Records(u8),
     SeveralTexts,
+    FinerPart,
     Escape,
     /// By the letter, with 3 for all that name their entry.
     Recall(usize),

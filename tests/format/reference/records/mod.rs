@@ -59,11 +59,21 @@ pub fn decode(rest: &[u8], method: u8, coding: Coding, length: usize) -> Verdict
         "too much weight",
     )?;
 
+    let of_part = |method: u8| match first_number(method) {
+        3..=5 if coding.delta > 160_000 => {
+            reach(Branch::FinerPart);
+            Coding {
+                delta: 160_000,
+                ..coding
+            }
+        }
+        _ => coding,
+    };
     let (mut texts, mut sequences) = (Vec::new(), Vec::new());
     for length in text_lengths {
         let bytes = match part(input, length, method)? {
             (0, part) => part.rest.to_vec(),
-            (method, part) => decode_usual(part.rest, method, coding, length)?,
+            (method, part) => decode_usual(part.rest, method, of_part(method), length)?,
         };
         require(bytes.len() == length, "a text of another length")?;
         texts.push(Text(bytes.into_iter()));
@@ -74,7 +84,7 @@ pub fn decode(rest: &[u8], method: u8, coding: Coding, length: usize) -> Verdict
             0 => (0..count)
                 .map(|_| part.number_in(0..=size + kept - 1))
                 .collect(),
-            _ => letters(&mut part, method, count, size + kept, coding),
+            _ => letters(&mut part, method, count, size + kept, of_part(method)),
         };
         sequences.push((letters?, kept));
         require(part.rest.is_empty(), "bytes left over")?;
