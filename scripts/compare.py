@@ -18,8 +18,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from chart import Point, draw
+from tables import table
 
 OURS = "gz-like"
+HEADINGS = ["program", "bytes", "size", "compress MB/s", "decompress MB/s"]
 # In seconds. A longer run evens out its own noise, and is not repeated.
 LONG_RUN = 1.0
 
@@ -110,16 +112,10 @@ def measure(result: Result, file: Path, scratch: Path, runs: int) -> None:
     result.decompress_time += best_time(decompress, decompress_time, runs)
 
 
-def table(results: list[Result]) -> str:
-    rows = [
-        "| program | bytes | size | compress MB/s | decompress MB/s |",
-        "|---|--:|--:|--:|--:|",
-    ]
-    for result in results:
-        name = f"{result.contender.program} {result.contender.setting}"
-        speeds = " | ".join(f"{speed:,.1f}" for speed in result.speeds().values())
-        rows.append(f"| {name} | {result.size:,} | {result.percent:.2f}% | {speeds} |")
-    return "\n".join(rows) + "\n"
+def cells(result: Result) -> list[str]:
+    name = f"{result.contender.program} {result.contender.setting}"
+    speeds = (f"{speed:,.1f}" for speed in result.speeds().values())
+    return [name, f"{result.size:,}", f"{result.percent:.2f}%", *speeds]
 
 
 def chart(results: list[Result], title: str) -> str:
@@ -168,7 +164,7 @@ def main() -> None:
 
     names = ", ".join(folder.resolve().name for folder in arguments.folders)
     title = f"{names}: {len(files)} files, {results[0].original:,} bytes, one thread"
-    report = f"{title}\n\n{table(results)}"
+    report = f"{title}\n\n{table(HEADINGS, map(cells, results))}"
     Path(f"{arguments.output}.md").write_text(report, encoding="utf-8")
     Path(f"{arguments.output}.svg").write_text(chart(results, title), encoding="utf-8")
     print(report, end="")

@@ -102,6 +102,8 @@ class Stress:
         }
         inputs = {
             "zeros": bytes(size),
+            "`abab`": filled(b"ab", size),
+            "UTF-16 spaces": filled(b" \0", size),
             "the Fibonacci word": fibonacci(size),
             "one line again and again": filled(b"2001-02-03 04:05:06 the same again\n", size),
             "random bytes, twice": self.noise(size // 2) * 2,

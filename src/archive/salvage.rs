@@ -139,7 +139,6 @@ impl Search<'_> {
         };
         // Only now, since this too reads all of the payload.
         let block = short.and_then(|short| short.block(whole)).unwrap_or(block);
-        found.record.block = Some(block);
         found.original = self.decode_copy(&block, &whole[header_len..]);
         if found.original.is_none() {
             self.failed_until = self.failed_until.max(offset + found.len as u64);

@@ -1,6 +1,6 @@
 //! Archives around payloads that no encoder wrote.
 
-use crate::common::layout::{END, Layout, MARKER, header, is_short, sealed, varint};
+use crate::common::layout::{END, Layout, MARKER, header, is_short, sealed, short, varint};
 use crate::reference::{Coding, crc, decode_payload};
 
 /// A coded block, with its payload as the methods see it.
@@ -71,4 +71,17 @@ impl Block {
         let end = sealed(&[&MARKER, &[END], &length, &checksum]);
         [header, block_header, written, end].concat()
     }
+}
+
+/// A short archive of a trained block of `length` bytes, with the checksum of `original`.
+pub fn trained_archive(payload: &[u8], length: usize, dictionary: u32, original: &[u8]) -> Vec<u8> {
+    let written: Vec<u8> = payload.iter().map(|byte| byte.wrapping_add(1)).collect();
+    let sizes = length * (length - 1) / 2 + payload.len();
+    short(
+        0x68,
+        sizes as u64,
+        &dictionary.to_le_bytes(),
+        &written,
+        original,
+    )
 }

@@ -4,10 +4,11 @@ use gz_like::{Dictionary, Options, Pipeline};
 
 use crate::assert_reached;
 use crate::common::data::noise;
-use crate::common::layout::{Layout, short};
+use crate::common::layout::Layout;
 use crate::common::messages::{dictionary_of, message};
 use crate::common::testing::Random;
 use crate::common::{BLOCK, assert_same};
+use crate::forge::trained_archive;
 use crate::reference::branches::Branch::{self, *};
 use crate::reference::branches::traced;
 use crate::reference::{decode_file_with, trained};
@@ -84,25 +85,21 @@ fn the_reference_decoder_restores_every_level() {
 fn damaged_payloads_are_judged_alike() {
     let (dictionary, mut random, mut counts) = (new_dictionary(), Random(1), [0, 0]);
     let reference = trained::Dictionary::read(dictionary.as_bytes()).unwrap();
-    let (original, name) = (message(1000), dictionary.checksum().to_le_bytes());
+    let original = message(1000);
     let archive = gz_like::compress(&original, &Options::new().dictionary(&dictionary)).unwrap();
     let intact = &archive[Layout::of(&archive).blocks[0].payload.clone()];
-    let sizes = (original.len() * (original.len() - 1) / 2 + intact.len()) as u64;
     for _ in 0..1500 {
         let mut written = intact.to_vec();
         written[random.below(intact.len())] ^= 1 << random.below(8);
         let payload: Vec<u8> = written.iter().map(|byte| byte.wrapping_sub(1)).collect();
         let wanted = trained::decode(&payload, &reference, original.len());
-        let found = decompress(
-            &short(
-                0x68,
-                sizes,
-                &name,
-                &written,
-                wanted.as_deref().unwrap_or(&[]),
-            ),
-            &dictionary,
+        let forged = trained_archive(
+            &payload,
+            original.len(),
+            dictionary.checksum(),
+            wanted.as_deref().unwrap_or(&[]),
         );
+        let found = decompress(&forged, &dictionary);
         counts[usize::from(wanted.is_ok())] += 1;
         match wanted {
             Ok(wanted) => assert_eq!(found.unwrap(), wanted),

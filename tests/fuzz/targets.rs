@@ -7,9 +7,8 @@ use gz_like::coder::{Delta, GroupSizes};
 use gz_like::{Alphabet, Decoder, Dictionary, Method, Options, Pipeline};
 
 use crate::common::ALPHABETS;
-use crate::common::layout::short;
 use crate::common::messages::{dictionary_of, message};
-use crate::forge::Block;
+use crate::forge::{Block, trained_archive};
 use crate::reference::{Coding, trained};
 
 #[derive(Clone, Copy, Debug)]
@@ -166,16 +165,10 @@ fn decode_trained(length: usize, payload: &[u8]) {
         LazyLock::new(|| trained::Dictionary::read(DICTIONARY.as_bytes()).unwrap());
     if payload.len() < length {
         let wanted = trained::decode(payload, &REFERENCE, length).ok();
-        let written: Vec<u8> = payload.iter().map(|byte| byte.wrapping_add(1)).collect();
-        let (sizes, name) = (
-            length * (length - 1) / 2 + payload.len(),
-            DICTIONARY.checksum().to_le_bytes(),
-        );
-        let archive = short(
-            0x68,
-            sizes as u64,
-            &name,
-            &written,
+        let archive = trained_archive(
+            payload,
+            length,
+            DICTIONARY.checksum(),
             wanted.as_deref().unwrap_or(&[]),
         );
         assert!(decompress(&archive, &DICTIONARY) == wanted);

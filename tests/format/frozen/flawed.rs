@@ -4,7 +4,7 @@ use gz_like::Options;
 
 use crate::common::layout::{Layout, short, varint};
 use crate::common::messages::message;
-use crate::forge::Block;
+use crate::forge::{Block, trained_archive};
 use crate::reference::{Coding, trained};
 use crate::short_form::Flaw;
 
@@ -56,15 +56,7 @@ fn across_the_seam() -> Vec<u8> {
         .map(changed)
         .find(breaks_it)
         .unwrap();
-    let written: Vec<u8> = payload.iter().map(|byte| byte.wrapping_add(1)).collect();
-    let sizes = original.len() * (original.len() - 1) / 2 + written.len();
-    short(
-        0x68,
-        sizes as u64,
-        &dictionary.checksum().to_le_bytes(),
-        &written,
-        &original,
-    )
+    trained_archive(&payload, original.len(), dictionary.checksum(), &original)
 }
 
 pub const FLAWS: [Flaw; 8] = [
