@@ -9,6 +9,8 @@ use super::scheduler::Stop;
 use crate::format::Fault;
 
 const READ_AHEAD: usize = 16 << 10;
+/// Clearing more would be much of the work on a short message.
+const FIRST_READ: usize = 4 << 10;
 
 type Jump<R> = fn(&mut R, SeekFrom) -> io::Result<u64>;
 
@@ -103,7 +105,10 @@ impl<R: Read> Input<R> {
         self.ahead.copy_within(self.start..self.end, 0);
         self.end -= self.start;
         self.start = 0;
-        let wanted = self.end + READ_AHEAD.max(self.end / 2);
+        let wanted = match self.ahead.is_empty() {
+            true => FIRST_READ,
+            false => self.end + READ_AHEAD.max(self.end / 2),
+        };
         self.ahead.resize(wanted.max(self.ahead.len()), 0);
     }
 

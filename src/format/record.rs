@@ -44,6 +44,14 @@ impl Position {
     /// The position behind `block`, which starts here.
     pub fn after(self, block: &BlockHeader) -> Self {
         let len = block.len as u64;
+        // Combining takes as long as the checksum of a short block does.
+        if self == Self::default() {
+            let checksum = block.checksum;
+            return Self {
+                offset: len,
+                checksum,
+            };
+        }
         let mut joined = Hasher::new_with_initial(self.checksum);
         joined.combine(&Hasher::new_with_initial_len(block.checksum, len));
         Self {

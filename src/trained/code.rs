@@ -1,6 +1,6 @@
 //! A grouped Huffman code whose ranks and lengths a dictionary states.
 
-use crate::bits::raw::{BitReader, BitWriter};
+use crate::bits::raw::BitWriter;
 use crate::bits::sections::{Input, put_number};
 use crate::bits::{Corrupt, ensure};
 use crate::coder::Delta;
@@ -40,6 +40,8 @@ fn completed(mut first: Vec<u16>, usual: &[u16]) -> Option<Vec<u16>> {
 }
 
 impl Code {
+    pub const OUTSIDE: Corrupt = Corrupt("a rank lies outside the alphabet");
+
     /// Appends the code for letters that weigh this much. Only those that `is_seen` get a rank of
     /// their own; the others follow as in `usual`.
     pub fn describe(
@@ -146,15 +148,22 @@ impl Code {
         bits.put((spelling >> 8).into(), spelling & 0xff);
     }
 
+    /// The rank that `bits` start with, which may lie outside the alphabet, and the bits it takes.
     #[inline(always)]
-    pub fn take(&self, reader: &mut BitReader) -> Result<usize, Corrupt> {
-        let bits = reader.peek() as u32;
+    pub fn rank_in(&self, bits: u64) -> (usize, u32) {
         let entry = self.entries[bits as usize % self.entries.len()];
-        reader.skip(entry.len_with_position.into());
         let position = (bits & ((1 << entry.len_with_position) - 1)) >> entry.len;
-        let letter = self.order.get(usize::from(entry.start) + position as usize);
-        letter
-            .map(|&letter| letter.into())
-            .ok_or(Corrupt("a rank lies outside the alphabet"))
+        (
+            usize::from(entry.start) + position as usize,
+            entry.len_with_position.into(),
+        )
+    }
+
+    /// The same for its letter.
+    #[inline(always)]
+    pub fn letter_in(&self, bits: u64) -> Result<(usize, u32), Corrupt> {
+        let (rank, len) = self.rank_in(bits);
+        let letter = *self.order.get(rank).ok_or(Self::OUTSIDE)?;
+        Ok((letter.into(), len))
     }
 }

@@ -14,7 +14,7 @@ pub const REPEAT_CODES: usize = LENGTHS + KINDS;
 pub const AT_RECENT_DISTANCE: usize = 0;
 pub const IN_MESSAGE: usize = 1;
 pub const IN_TEXT: usize = 2;
-const KINDS: usize = 3;
+pub const KINDS: usize = 3;
 
 /// Sources are the recent distances, the groups of other distances, the text's pages, and its
 /// landmarks.

@@ -1,16 +1,14 @@
-//! The payload of a `trained` block: runs of bytes and repeats in turn, as one string of bits.
+//! Writes the payload of a `trained` block: runs of bytes and repeats in turn, as one string of bits.
 
-use super::letters::{
-    AT_RECENT_DISTANCE, FIRST_DISTANCE, FIRST_LANDMARK, FIRST_PAGE, IN_MESSAGE, IN_TEXT, LENGTHS,
-    RUNS, SOURCES, byte_context, page_bits,
-};
-use super::prepared::{Prepared, STEP};
+use fearless_simd::Simd;
+
+use super::letters::{AT_RECENT_DISTANCE, LENGTHS, RUNS, SOURCES, byte_context};
+use super::prepared::Prepared;
 use super::search::{Effort, Repeat, Search};
-use crate::bits::raw::{BitReader, BitWriter};
-use crate::bits::{Corrupt, ensure};
-use crate::coder::integers::{locate, read_position};
-use crate::machine::buffer::Buffer;
-use crate::transform::repeats::{LEAST_LEN, Recent};
+use crate::bits::raw::BitWriter;
+use crate::coder::integers::locate;
+use crate::machine::simd::with_simd;
+use crate::transform::repeats::LEAST_LEN;
 
 /// A longer block learns more from itself than a dictionary can tell it.
 pub const LONGEST: usize = 256 << 10;
@@ -34,6 +32,7 @@ fn context_at(bytes: &[u8], at: usize) -> usize {
     byte_context(back(2), back(1))
 }
 
+#[inline(always)]
 pub fn spell(
     message: &[u8],
     mut repeats: impl Iterator<Item = Repeat>,
@@ -77,72 +76,17 @@ impl Letters for Writer<'_> {
 
 /// `message` has at most [`LONGEST`] bytes.
 pub fn encode(dictionary: &Prepared, message: &[u8], level: u8) -> Vec<u8> {
-    let mut writer = Writer(dictionary, BitWriter::default());
-    spell(
-        message,
-        Search::new(dictionary, message, Effort::of(level), |_| true),
-        &mut writer,
-    );
-    writer.1.finish()
+    // With its effort known to the compiler, the default level is a twentieth faster.
+    with_simd!(simd => match level {
+        4..=6 => encode_with(simd, dictionary, message, Effort::of(6)),
+        _ => encode_with(simd, dictionary, message, Effort::of(level)),
+    })
 }
 
-pub fn decode(dictionary: &Prepared, payload: &[u8], len: usize) -> Result<Buffer<u8>, Corrupt> {
-    const OUTSIDE: &str = "a repeat lies outside the block and its dictionary";
-    let (codes, text, page_bits) = (
-        &dictionary.repeat_codes,
-        dictionary.padded_text(),
-        page_bits(dictionary.text().len()),
-    );
-    let text_len = dictionary.text().len();
-    let mut buffer = Buffer::zeroed(len + STEP);
-    let (out, bits) = (&mut buffer[..], &mut BitReader::new(payload));
-    let in_group = |group: usize, bits: &mut BitReader| read_position(group, bits) as usize;
-    let (mut at, mut kind, mut recent) = (0, AT_RECENT_DISTANCE, Recent::FIRST);
-    while at < len {
-        let run = in_group(codes[RUNS + kind].take(bits)?, bits);
-        ensure(run <= len - at, "a run reaches past the block")?;
-        for at in at..at + run {
-            out[at] = dictionary.byte_code(context_at(out, at)).take(bits)? as u8;
-        }
-        at += run;
-        if at == len {
-            break;
-        }
-        let source = codes[SOURCES + usize::from(run == 0)].take(bits)?;
-        let code;
-        (code, kind) = match source {
-            ..FIRST_DISTANCE => (source, AT_RECENT_DISTANCE),
-            FIRST_DISTANCE..FIRST_PAGE => {
-                let distance = in_group(source - FIRST_DISTANCE, bits);
-                ensure(distance > 0, OUTSIDE)?;
-                (distance + 2, IN_MESSAGE)
-            }
-            _ => {
-                let place = match source.checked_sub(FIRST_LANDMARK) {
-                    Some(landmark) => dictionary.landmarks[landmark] as usize,
-                    None => (source - FIRST_PAGE) << page_bits | bits.take(page_bits) as usize,
-                };
-                ensure(place < text_len, OUTSIDE)?;
-                (text_len - place + at + 2, IN_TEXT)
-            }
-        };
-        let distance = recent.take(code as u32) as usize;
-        let count = in_group(codes[LENGTHS + kind].take(bits)?, bits) + LEAST_LEN;
-        ensure(count <= len - at, "a repeat ends behind its block")?;
-        if let Some(before) = distance.checked_sub(at).filter(|&before| before > 0) {
-            ensure(count <= before && before <= text_len, OUTSIDE)?;
-            let from = &text[text_len - before..];
-            out[at..][..STEP].copy_from_slice(&from[..STEP]);
-            if count > STEP {
-                out[at..][..count].copy_from_slice(&from[..count]);
-            }
-        } else if count <= distance.min(STEP) {
-            out.copy_within(at - distance..at - distance + STEP, at);
-        } else {
-            (at..at + count).for_each(|at| out[at] = out[at - distance]);
-        }
-        at += count;
-    }
-    buffer.truncate(len);
-    Ok(buffer)
+#[inline(always)]
+fn encode_with(simd: impl Simd, dictionary: &Prepared, message: &[u8], effort: Effort) -> Vec<u8> {
+    let mut writer = Writer(dictionary, BitWriter::default());
+    let repeats = Search::new(simd, dictionary, message, effort, |_| true);
+    spell(message, repeats, &mut writer);
+    writer.1.finish()
 }

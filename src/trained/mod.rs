@@ -5,14 +5,17 @@
 //! in about as little time as it has letters.
 
 mod code;
+mod decoding;
 mod index;
 mod letters;
 mod message;
 mod prepared;
+mod prices;
 mod search;
 mod segments;
 mod training;
 
-pub use message::{LONGEST, decode, encode};
+pub use decoding::decode;
+pub use message::{LONGEST, encode};
 pub use prepared::{MOST_LEN, Prepared};
 pub use training::{LEAST_LEN, LEAST_SAMPLES, LONGEST_SAMPLE, Samples};

@@ -3,8 +3,10 @@
 use std::sync::OnceLock;
 
 use super::code::Code;
+use super::decoding::Tables;
 use super::index::Index;
 use super::letters::{BYTE_CONTEXTS, MOST_LANDMARKS, REPEAT_CODES, size_of_code};
+use super::prices::{Prices, source_bits};
 use crate::bits::sections::{Input, put_number, put_section};
 use crate::bits::{Corrupt, Refusal, checksums_agree, ensure};
 
@@ -26,8 +28,10 @@ pub struct Prepared {
     byte_codes: Vec<Code>,
     code_of_context: [u16; BYTE_CONTEXTS],
     pub repeat_codes: Vec<Code>,
-    /// Only an encoder needs it.
-    index: OnceLock<Index>,
+    /// Only an encoder needs them.
+    for_search: OnceLock<(Index, Prices)>,
+    /// Only a decoder needs them.
+    tables: OnceLock<Tables>,
 }
 
 /// A whole file. `codes` are the descriptions of all codes.
@@ -100,7 +104,8 @@ impl Prepared {
             byte_codes,
             code_of_context,
             repeat_codes,
-            index: OnceLock::new(),
+            for_search: OnceLock::new(),
+            tables: OnceLock::new(),
         })
     }
 
@@ -119,14 +124,24 @@ impl Prepared {
         &self.byte_codes[usize::from(self.code_of_context[context])]
     }
 
-    pub fn index(&self) -> &Index {
-        let byte_bits = |context, byte| self.byte_code(context).bits_of(byte) as u8;
-        self.index
-            .get_or_init(|| Index::of(self.text(), &self.landmarks, byte_bits))
+    pub fn for_search(&self) -> &(Index, Prices) {
+        self.for_search.get_or_init(|| {
+            let prices = Prices::of(self);
+            let index = Index::of(self.text(), |place| {
+                let (source, (_, width)) = prices.source_of(place);
+                source_bits(self, source) + width
+            });
+            (index, prices)
+        })
     }
 
-    /// The most that [`index`](Self::index) takes while it is built.
+    #[inline(always)]
+    pub fn tables(&self) -> &Tables {
+        self.tables.get_or_init(|| Tables::of(self))
+    }
+
+    /// The most that [`for_search`](Self::for_search) takes while it is built.
     pub fn index_memory(&self) -> u64 {
-        Index::MEMORY_FOR_A_BYTE * self.text().len() as u64
+        (Index::MEMORY_FOR_A_BYTE + Prices::MEMORY_FOR_A_BYTE) * self.text().len() as u64
     }
 }

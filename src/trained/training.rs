@@ -14,6 +14,7 @@ use super::prepared::{Prepared, file_of, rising};
 use super::search::{Effort, Search};
 use super::segments;
 use crate::bits::sections::Input;
+use crate::machine::simd::with_simd;
 
 /// Of a longer sample, only the start counts.
 pub const LONGEST_SAMPLE: usize = 64 << 10;
@@ -147,15 +148,16 @@ impl Counts {
         let (mut counts, mut starts) =
             (Self::new(dictionary.landmarks.len(), 0), vec![0; text_len]);
         for (sample, own) in samples.iter().zip(own_places) {
-            let search = Search::new(dictionary, sample, Effort::of(6), |place| {
-                !own.contains(&place)
-            });
-            let repeats = search.inspect(|repeat| {
-                if repeat.kind == IN_TEXT {
-                    starts[text_len + repeat.start - repeat.distance] += 1;
+            let (is_open, mut repeats) = (|place| !own.contains(&place), Vec::new());
+            with_simd!(simd => {
+                for repeat in Search::new(simd, dictionary, sample, Effort::of(6), is_open) {
+                    if repeat.kind == IN_TEXT {
+                        starts[repeat.place] += 1;
+                    }
+                    repeats.push(repeat);
                 }
             });
-            spell(sample, repeats, &mut counts);
+            spell(sample, repeats.into_iter(), &mut counts);
         }
         Self { starts, ..counts }
     }

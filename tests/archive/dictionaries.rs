@@ -134,6 +134,23 @@ fn odd_samples_train_and_too_few_do_not() {
 }
 
 #[test]
+fn no_repeat_reaches_behind_a_text_however_short() {
+    for len in [1, 2, 5, 9, 12, 40] {
+        let mut trainer = Trainer::new();
+        (1..=8).for_each(|last| trainer.add(&[vec![0; len - 1], vec![last]].concat()));
+        let dictionary = trainer.train().unwrap();
+        for (zeros, level) in (1..70).zip((1..=9).cycle()) {
+            let original = [vec![0; zeros], vec![8], vec![0; zeros]].concat();
+            let options = Options::new().level(level).dictionary(&dictionary);
+            let (archive, mut restored) = (compress(&original, &options).unwrap(), Vec::new());
+            let pipeline = Pipeline::new().dictionary(&dictionary);
+            pipeline.decompress(&archive[..], &mut restored).unwrap();
+            assert_eq!(restored, original);
+        }
+    }
+}
+
+#[test]
 fn a_missing_or_wrong_one_is_named_before_any_output() {
     let (other, wanted) = (dictionary_of(0..20, 4096), DICTIONARY.checksum());
     let late = [noise(1, BLOCK), message(1000)].concat();
