@@ -40,6 +40,29 @@ pub trait Source: Send {
     fn promises_more(&self) -> bool;
 }
 
+/// Jobs that are all at hand.
+pub struct Batch<J> {
+    pub jobs: VecDeque<J>,
+    /// For each.
+    pub memory: u64,
+}
+
+impl<J: Send> Source for Batch<J> {
+    type Job = J;
+
+    fn announce(&mut self) -> Result<Option<u64>, Error> {
+        Ok(self.promises_more().then_some(self.memory))
+    }
+
+    fn fetch(&mut self) -> Result<J, Error> {
+        Ok(self.jobs.pop_front().expect("a job was announced"))
+    }
+
+    fn promises_more(&self) -> bool {
+        !self.jobs.is_empty()
+    }
+}
+
 /// Passes each job of `source` through `work` to `deliver`. The error returned is the earliest in
 /// the order of the jobs, and every result before it has been delivered.
 pub fn run<S: Source, T: Send>(

@@ -88,8 +88,14 @@ pub struct Decoder {
 #[pymethods]
 impl Decoder {
     #[new]
-    fn new(input: File, memory: u64, max_size: u64, dictionary: Option<&Dictionary>) -> Self {
-        let mut decoder = crate::Decoder::new(input).memory(memory);
+    fn new(
+        input: File,
+        threads: usize,
+        memory: u64,
+        max_size: u64,
+        dictionary: Option<&Dictionary>,
+    ) -> Self {
+        let mut decoder = crate::Decoder::new(input).threads(threads).memory(memory);
         if let Some(dictionary) = dictionary {
             decoder = decoder.dictionary(&dictionary.0);
         }

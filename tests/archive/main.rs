@@ -17,6 +17,7 @@ mod scale;
 mod seeking;
 mod short_form;
 mod sizes;
+mod threaded_decoder;
 
 use common::{ALPHABETS, METHODS};
 use gz_like::Options;

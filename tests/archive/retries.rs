@@ -16,7 +16,7 @@ const PASSING: [ErrorKind; 3] = [
 ];
 
 /// Fails every other call or so, and moves few bytes in the rest.
-struct Moody<T> {
+pub struct Moody<T> {
     inner: T,
     kind: ErrorKind,
     random: Random,
@@ -24,7 +24,7 @@ struct Moody<T> {
 }
 
 impl<T> Moody<T> {
-    fn new(inner: T, kind: ErrorKind, seed: u64) -> Self {
+    pub fn new(inner: T, kind: ErrorKind, seed: u64) -> Self {
         Self {
             inner,
             kind,
@@ -70,7 +70,7 @@ impl<T: Write> Write for Moody<T> {
 }
 
 #[track_caller]
-fn retried<T>(kind: ErrorKind, mut call: impl FnMut() -> io::Result<T>) -> T {
+pub fn retried<T>(kind: ErrorKind, mut call: impl FnMut() -> io::Result<T>) -> T {
     for _ in 0..100_000 {
         match call() {
             Ok(value) => return value,

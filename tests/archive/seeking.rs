@@ -9,13 +9,13 @@ use crate::common::layout::{Layout, with_block_spoilt};
 use crate::common::testing::Random;
 use crate::common::{BLOCK, archive_of, assert_same};
 
-struct Watched<'a> {
+pub struct Watched<'a> {
     archive: Cursor<&'a [u8]>,
     read: usize,
     can_seek: bool,
 }
 
-fn watched(archive: &[u8], can_seek: bool) -> Decoder<Watched<'_>> {
+pub fn watched(archive: &[u8], can_seek: bool) -> Decoder<Watched<'_>> {
     Decoder::new(Watched {
         archive: Cursor::new(archive),
         read: 0,

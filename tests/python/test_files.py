@@ -230,3 +230,15 @@ def test_any_number_of_threads_is_taken(path):
     with gz_like.open(path, "wb", threads=2**70) as file:
         file.write(b"abc")
     assert gz_like.decompress(path.read_bytes()) == b"abc"
+
+
+@pytest.mark.parametrize(("threads", "blocks"), [(None, 2), (3, 4)])
+def test_a_file_object_is_read_ahead_only_if_threads_are_asked_for(path, threads, blocks):
+    noise = random.Random(1).randbytes(6 * 200_000)
+    path.write_bytes(gz_like.compress(noise, block_size=200_000))
+    with path.open("rb", buffering=0) as archive, gz_like.open(archive, threads=threads) as file:
+        assert file.read(200_001) == noise[:200_001]
+        assert archive.tell() // 200_000 == blocks
+        assert file.read() == noise[200_001:]
+    with gz_like.open(path, threads=threads) as file:
+        assert file.read() == noise

@@ -6,7 +6,7 @@ use super::bookmarks::Bookmarks;
 use crate::archive::Error;
 use crate::archive::input::Input;
 use crate::archive::pool::Pool;
-use crate::archive::reader::{ArchiveReader, Located, Original, Payload};
+use crate::archive::reader::{ArchiveReader, Located, Payload};
 use crate::archive::resources::{Budget, memory_to_decode};
 use crate::archive::scheduler::Stop;
 
@@ -61,25 +61,31 @@ impl<R: Read> Blocks<R> {
         }
     }
 
-    pub fn original_len(&mut self) -> Result<u64, Error> {
-        self.decode_at(u64::MAX)?;
-        Ok(self.reader.original_len())
+    /// The block that holds `position`, or `None` if the originals end before it.
+    pub fn payload_at(&mut self, position: u64) -> Result<Option<Payload>, Error> {
+        self.locate(position)?;
+        if let Some(Ahead::Wanted(payload)) = &mut self.ahead {
+            self.reader.fill_payload(payload)?;
+        }
+        Ok(match self.ahead.take() {
+            Some(Ahead::Wanted(payload)) => Some(payload),
+            _ => None,
+        })
     }
 
-    /// The block that holds `position`, or `None` if the originals end before it.
-    pub fn decode_at(&mut self, position: u64) -> Result<Option<Original>, Error> {
+    /// The same, but it reads only up to the block's payload.
+    pub fn locate(&mut self, position: u64) -> Result<Option<Located>, Error> {
         self.approach(position)?;
         loop {
             match &mut self.ahead {
-                Some(Ahead::Unwanted(block)) => self.reader.skip_payload(block)?,
+                Some(Ahead::Wanted(Payload { block, .. })) if position < block.original_end() => {
+                    return Ok(Some(*block));
+                }
                 Some(Ahead::Wanted(payload)) => self.reader.fill_payload(payload)?,
+                Some(Ahead::Unwanted(block)) => self.reader.skip_payload(block)?,
                 None => {}
             }
-            if let Some(Ahead::Wanted(payload)) = self.ahead.take()
-                && position < payload.block.original_end()
-            {
-                return payload.decode(self.reader.dictionary.as_ref()).map(Some);
-            }
+            self.ahead = None;
             if let Some(bookmarks) = &mut self.bookmarks {
                 bookmarks.note(self.reader.bookmark());
             }

@@ -2,13 +2,14 @@
 
 use std::fmt;
 use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
+use std::num::NonZero;
 
-use super::blocks::Blocks;
 use super::fuse::Fuse;
+use super::originals::Originals;
 use crate::archive::Dictionary;
 use crate::archive::reader::Original;
 
-/// Reads the originals of one or more joined archives, decoding on the caller's thread.
+/// Reads the originals of one or more joined archives.
 ///
 /// No byte of a block is handed out before its checksum has matched. Errors of the reader come back
 /// as they were, and all others wrap an [`Error`](crate::Error). After `WouldBlock` or `TimedOut` a
@@ -25,7 +26,7 @@ use crate::archive::reader::Original;
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub struct Decoder<R> {
-    blocks: Blocks<R>,
+    originals: Originals<R>,
     /// The block that was decoded last.
     block: Option<Original>,
     /// Of the next byte to hand out, in the joined originals.
@@ -37,7 +38,7 @@ impl<R: Read> Decoder<R> {
     /// Reads nothing yet. `input` needs no buffering, and is read to its end.
     pub fn new(input: R) -> Self {
         Self {
-            blocks: Blocks::new(input),
+            originals: Originals::new(input),
             block: None,
             position: 0,
             fuse: Fuse::default(),
@@ -60,8 +61,20 @@ impl<R: Read> Decoder<R> {
     /// ```
     #[must_use]
     pub fn single_archive(mut self) -> Self {
-        self.blocks.reader.stops_after_one = true;
-        self.blocks.reader.input.limit_read_ahead(0);
+        self.originals.blocks.reader.stops_after_one = true;
+        self.originals.blocks.reader.input.limit_read_ahead(0);
+        self
+    }
+
+    /// Decodes on this many threads; 0 means one for each core. The default is 1, the caller's
+    /// thread alone. No thread runs between calls.
+    ///
+    /// Once a block has been read to its end, one more is fetched for each thread, as far as
+    /// [`memory`](Self::memory) allows. So a slow reader may hold finished blocks back, and its
+    /// failure may come early. Damage still shows only where it lies.
+    #[must_use]
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.originals.threads = NonZero::new(threads);
         self
     }
 
@@ -70,14 +83,14 @@ impl<R: Read> Decoder<R> {
     /// apply in the same way.
     #[must_use]
     pub fn memory(mut self, bytes: u64) -> Self {
-        self.blocks.memory = Some(bytes);
+        self.originals.blocks.memory = Some(bytes);
         self
     }
 
     /// For the archives that were written with it. Others open as ever.
     #[must_use]
     pub fn dictionary(mut self, dictionary: &Dictionary) -> Self {
-        self.blocks.reader.dictionary = Some(dictionary.clone());
+        self.originals.blocks.reader.dictionary = Some(dictionary.clone());
         self
     }
 
@@ -94,18 +107,18 @@ impl<R: Read> Decoder<R> {
 impl<R> Decoder<R> {
     /// The reader.
     pub fn get_ref(&self) -> &R {
-        self.blocks.reader.input.reader()
+        self.originals.blocks.reader.input.reader()
     }
 
     /// The reader. Reading from it or moving it takes bytes out of the archive.
     pub fn get_mut(&mut self) -> &mut R {
-        self.blocks.reader.input.reader_mut()
+        self.originals.blocks.reader.input.reader_mut()
     }
 
     /// Gives the reader back. What was read ahead is lost; see
     /// [`single_archive`](Self::single_archive).
     pub fn into_inner(self) -> R {
-        self.blocks.reader.input.into_reader()
+        self.originals.blocks.reader.input.into_reader()
     }
 }
 
@@ -113,11 +126,14 @@ impl<R: Read> BufRead for Decoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         self.fuse.check()?;
         if self.bytes_from(self.position).is_empty() {
+            let (position, mut reads_on) = (self.position, false);
             if let Some(finished) = self.block.take() {
-                finished.recycle(&self.blocks.pool);
+                reads_on = finished.block.original_end() == position;
+                finished.recycle(&self.originals.blocks.pool);
             }
-            let position = self.position;
-            self.block = self.fuse.guard(|| Ok(self.blocks.decode_at(position)?))?;
+            self.block = self
+                .fuse
+                .guard(|| Ok(self.originals.at(position, reads_on)?))?;
         }
         Ok(self.bytes_from(self.position))
     }
@@ -154,20 +170,20 @@ impl<R: Read> Read for Decoder<R> {
 impl<R: Read + Seek> Seek for Decoder<R> {
     fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
         self.fuse.check()?;
-        self.blocks.prepare_to_seek();
+        self.originals.blocks.prepare_to_seek();
         let position = match target {
             SeekFrom::Start(position) => Some(position),
             SeekFrom::Current(distance) => self.position.checked_add_signed(distance),
             SeekFrom::End(distance) => {
-                self.blocks.ensure_seekable()?;
-                let len = self.fuse.guard(|| Ok(self.blocks.original_len()?))?;
+                self.originals.blocks.ensure_seekable()?;
+                let len = self.fuse.guard(|| Ok(self.originals.len()?))?;
                 len.checked_add_signed(distance)
             }
         };
         let outside = || io::Error::new(ErrorKind::InvalidInput, "no such place in the original");
         let position = position.ok_or_else(outside)?;
-        if self.bytes_from(position).is_empty() && self.blocks.has_passed(position) {
-            self.blocks.ensure_seekable()?;
+        if self.bytes_from(position).is_empty() && self.originals.has_passed(position) {
+            self.originals.blocks.ensure_seekable()?;
         }
         self.position = position;
         Ok(position)

@@ -8,7 +8,7 @@ use std::num::NonZero;
 use super::fuse::{Fuse, is_passing};
 use crate::archive::options::Plan;
 use crate::archive::resources::Budget;
-use crate::archive::scheduler::{self, Source, Stop};
+use crate::archive::scheduler::{self, Batch, Stop};
 use crate::archive::writer::ArchiveWriter;
 use crate::archive::{Error, Options, cuts};
 use crate::format::BlockHeader;
@@ -243,7 +243,10 @@ impl Coder {
             written.map_err(Error::Write)
         };
         scheduler::run(
-            &mut Batch { blocks, memory },
+            &mut Batch {
+                jobs: blocks,
+                memory,
+            },
             encode,
             write,
             budget,
@@ -270,27 +273,5 @@ impl Coder {
             }
         }
         Ok(())
-    }
-}
-
-struct Batch<'a> {
-    blocks: VecDeque<&'a mut [u8]>,
-    /// For each block.
-    memory: u64,
-}
-
-impl<'a> Source for Batch<'a> {
-    type Job = &'a mut [u8];
-
-    fn announce(&mut self) -> Result<Option<u64>, Error> {
-        Ok(self.promises_more().then_some(self.memory))
-    }
-
-    fn fetch(&mut self) -> Result<Self::Job, Error> {
-        Ok(self.blocks.pop_front().expect("a block was announced"))
-    }
-
-    fn promises_more(&self) -> bool {
-        !self.blocks.is_empty()
     }
 }

@@ -5,6 +5,7 @@ mod bookmarks;
 mod decoder;
 mod encoder;
 mod fuse;
+mod originals;
 
 pub use decoder::Decoder;
 pub use encoder::Encoder;

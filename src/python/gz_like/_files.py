@@ -24,7 +24,7 @@ class Keywords(TypedDict, total=False):
     delta: float | None
     block_size: int | None
     dictionary: "_native.Dictionary | ReadableBuffer | None"
-    threads: int
+    threads: int | None
     memory: int | None
     max_size: int | None
 
@@ -99,15 +99,15 @@ def open(
     delta: float | None = None,
     block_size: int | None = None,
     dictionary: "_native.Dictionary | ReadableBuffer | None" = None,
-    threads: int = 1,
+    threads: int | None = None,
     memory: int | None = None,
     max_size: int | None = None,
 ) -> io.BufferedReader | io.BufferedWriter | io.TextIOWrapper:
     """Open an archive, given as a path or as a binary file object, which is then left open.
 
     `mode` is "r", "w", "x" or "a", followed by "b" (the default) or "t". Appending joins a new
-    archive to those in the file. The keywords are those of `compress` and `decompress`, but reading
-    always decodes on the caller's thread.
+    archive to those in the file. The keywords are those of `compress` and `decompress`, but
+    `threads` defaults to 2 for reading a file by its path, and otherwise to 1.
     """
     if mode not in MODES:
         raise ValueError(f"Invalid mode: {mode!r}")
@@ -122,14 +122,16 @@ def open(
         raise ValueError("max_size applies only to reading")
     dictionary = prepared(dictionary)
     options = _native.Options(level, delta, block_size, dictionary)
-    threads, memory = count("threads", threads), limit("memory", memory)
-    max_size = limit("max_size", max_size)
+    threads = None if threads is None else count("threads", threads)
+    memory, max_size = limit("memory", memory), limit("max_size", max_size)
 
     file, owns_file = _binary_file(filename, action)
+    if threads is None:
+        # Reading ahead could wait on a pipe, or cost a download.
+        threads = 2 if action == "r" and owns_file and file.seekable() else 1
     if action == "r":
-        reader: io.BufferedReader = io.BufferedReader(
-            RawReader(file, owns_file, memory, max_size, dictionary), PIECE
-        )
+        decoder = _native.Decoder(file, threads, memory, max_size, dictionary)
+        reader: io.BufferedReader = io.BufferedReader(RawReader(file, owns_file, decoder), PIECE)
         return io.TextIOWrapper(reader, encoding, errors, newline) if is_text else reader
     writer = Writer(RawWriter(file, owns_file, _native.Encoder(file, options, threads, memory)))
     return TextWriter(writer, encoding, errors, newline) if is_text else writer

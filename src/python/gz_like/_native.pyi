@@ -49,7 +49,12 @@ class Encoder:
 @final
 class Decoder:
     def __new__(
-        cls, input: SupportsRead[bytes], memory: int, max_size: int, dictionary: Dictionary | None
+        cls,
+        input: SupportsRead[bytes],
+        threads: int,
+        memory: int,
+        max_size: int,
+        dictionary: Dictionary | None,
     ) -> Decoder: ...
     def read(self, len: int) -> bytes: ...
     def readinto(self, buffer: WriteableBuffer, /) -> int: ...

@@ -37,16 +37,9 @@ class _Stream(io.RawIOBase):
 class RawReader(_Stream):
     mode = "rb"
 
-    def __init__(
-        self,
-        file: Any,
-        owns_file: bool,
-        memory: int,
-        max_size: int,
-        dictionary: _native.Dictionary | None,
-    ) -> None:
+    def __init__(self, file: Any, owns_file: bool, decoder: _native.Decoder) -> None:
         super().__init__(file, owns_file)
-        self._decoder = _native.Decoder(file, memory, max_size, dictionary)
+        self._decoder = decoder
         self.readinto = self._decoder.readinto  # type: ignore[method-assign]
 
     def readable(self) -> bool:

@@ -11,7 +11,7 @@ from fsspec.implementations.local import make_path_posix
 from fsspec.utils import stringify_path
 
 from ._arguments import limit, prepared
-from ._native import PIECE, Dictionary
+from ._native import PIECE, Decoder, Dictionary
 from ._raw import RawReader
 
 PREFIX = "gzl://"
@@ -105,7 +105,8 @@ class ArchiveFileSystem(AbstractFileSystem):  # type: ignore[misc]  # fsspec has
         target, place = self._locate(path)
         # A remote file's own read-ahead would fetch the blocks that are skipped.
         archive = target.open(place, "rb", cache_type="none")
-        return Original(RawReader(archive, True, *self._limits, self._dictionary), PIECE)
+        decoder = Decoder(archive, 1, *self._limits, self._dictionary)
+        return Original(RawReader(archive, True, decoder), PIECE)
 
     def _target(self, path: str) -> tuple[Any, str]:
         target, place = url_to_fs(self._strip_protocol(path), **self._target_options)
