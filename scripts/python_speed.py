@@ -83,7 +83,7 @@ def compare_lines(path: Path, runs: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", type=Path, help="tens of megabytes of text")
-    parser.add_argument("--runs", type=int, default=7, help="the fastest counts")
+    parser.add_argument("--runs", type=int, default=15, help="the fastest counts")
     parser.add_argument("--profile", default="release", help="the one the package was built with")
     arguments = parser.parse_args()
     heading("task", "MB/s", "the other's MB/s", "ratio")

@@ -104,6 +104,7 @@ impl<R: Read> ArchiveReader<R> {
     pub fn return_to(&mut self, bookmark: Bookmark) -> Result<(), Error> {
         self.input.seek(bookmark.offset)?;
         (self.open, self.original_len) = (bookmark.open, bookmark.original_offset);
+        self.short = None;
         Ok(())
     }
 

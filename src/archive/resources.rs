@@ -85,12 +85,15 @@ impl Budget {
 
     /// How many threads can each have `least` bytes, and how many bytes each then has.
     pub fn share(&self, least: u64) -> (usize, u64) {
-        let fitting = (2..=self.threads())
-            .take_while(|&threads| self.fits(least.saturating_mul(threads as u64), threads));
-        fitting.last().map_or((1, self.memory), |threads| {
-            let memory = self.shared_memory - self.overhead_of(threads);
-            (threads, memory / threads as u64)
-        })
+        let room = self.shared_memory.saturating_add(self.thread_overhead);
+        let fitting = room / least.saturating_add(self.thread_overhead).max(1);
+        match fitting.min(self.threads() as u64) {
+            ..=1 => (1, self.memory),
+            threads => {
+                let memory = self.shared_memory - self.overhead_of(threads as usize);
+                (threads as usize, memory / threads)
+            }
+        }
     }
 
     /// The same for threads that come and go beside those with jobs of their own. Under a limit on
@@ -209,5 +212,20 @@ mod tests {
         };
         assert!(budget.allow(1000).is_ok());
         assert_eq!([budget.share(30), budget.share(60)], [(3, 33), (1, 1000)]);
+    }
+
+    #[test]
+    fn a_share_is_for_the_most_threads_that_fit() {
+        for (thread_overhead, least) in [(0, 1), (0, 7), (10, 0), (10, 1), (13, 29), (100, 1)] {
+            let budget = Budget {
+                memory: 100,
+                shared_memory: 100,
+                thread_overhead,
+                threads: NonZero::new(usize::MAX),
+            };
+            let fits = |threads: usize| budget.fits(least * threads as u64, threads);
+            let (threads, each) = budget.share(least);
+            assert!(fits(threads) && !fits(threads + 1) && each >= least);
+        }
     }
 }

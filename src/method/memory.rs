@@ -15,8 +15,8 @@ pub fn encoder_memory(method: Method, block_len: usize) -> usize {
 pub fn decoder_memory(method: Method, block_len: usize) -> usize {
     match method {
         Method::Stored => 0,
-        // Its buffer may be rounded up to a page.
-        Method::Trained => 4 << 10,
+        // Its buffer may be rounded up to a page, and a short payload is copied.
+        Method::Trained => 8 << 10,
         Method::Plain | Method::Huffman | Method::Stream => 3 * block_len + (14 << 20),
         Method::Sort | Method::Mix => 8 * block_len + (16 << 20),
     }

@@ -1,13 +1,12 @@
-//! Decodes the payload of a `trained` block, with tables that give most values in one lookup.
+//! Decodes the payload of a `trained` block.
 
 use std::hint::select_unpredictable as select;
 
 use super::code::Code;
-use super::letters::{
-    AT_RECENT_DISTANCE, BYTE_CONTEXTS, FIRST_DISTANCE, FIRST_LANDMARK, FIRST_PAGE, IN_MESSAGE,
-    IN_TEXT, KINDS, LENGTHS, RUNS, SOURCES, byte_context, page_bits,
-};
-use super::prepared::{Prepared, STEP};
+use super::contents::STEP;
+use super::letters::{AT_RECENT_DISTANCE, IN_TEXT, KINDS, LENGTHS, RUNS, SOURCES, byte_context};
+use super::prepared::Prepared;
+use super::tables::{ENTRIES, Integer};
 use crate::bits::raw::BitReader;
 use crate::bits::{Corrupt, ensure};
 use crate::coder::group_table::Group;
@@ -16,100 +15,9 @@ use crate::machine::buffer::Buffer;
 use crate::machine::simd::with_simd;
 use crate::transform::repeats::{LEAST_LEN, Recent};
 
-/// A table has an entry for each value of this many bits. With more, those of a script's contexts
-/// would not fit the nearest cache.
-const SHORT: u32 = 7;
-const ENTRIES: usize = 1 << SHORT;
 const OUTSIDE: &str = "a repeat lies outside the block and its dictionary";
-
-/// A `len` of 0 stands for a longer spelling, which the code itself must read.
-#[derive(Clone, Copy, Default)]
-#[repr(align(2))]
-struct Byte {
-    len: u8,
-    byte: u8,
-}
-
-/// An integer's group. A `len_with_position` of 0 is as for [`Byte`].
-#[derive(Clone, Copy, Default)]
-#[repr(align(4))]
-struct Integer {
-    start: u16,
-    len: u8,
-    len_with_position: u8,
-}
-
-/// A recent distance's code, the least of some distances, or the first of some places.
-#[derive(Clone, Copy)]
-struct Source {
-    start: u32,
-    width: u8,
-    kind: u8,
-}
-
-pub struct Tables {
-    bytes: Box<[[Byte; ENTRIES]; BYTE_CONTEXTS]>,
-    runs: [[Integer; ENTRIES]; KINDS],
-    lengths: [[Integer; ENTRIES]; KINDS],
-    /// By rank.
-    sources: [Vec<Source>; 2],
-}
-
-/// What `entry` makes of each letter of `code` with a short spelling, and of that one's length.
-fn table_of<T: Default>(code: &Code, entry: impl Fn(usize, u8) -> Option<T>) -> [T; ENTRIES] {
-    std::array::from_fn(|bits| {
-        let found = code.letter_in(bits as u64).ok();
-        let short = found.filter(|&(_, len)| len <= SHORT);
-        short
-            .and_then(|(letter, len)| entry(letter, len as u8))
-            .unwrap_or_default()
-    })
-}
-
-impl Tables {
-    pub fn of(dictionary: &Prepared) -> Self {
-        let (codes, page_bits) = (&dictionary.repeat_codes, page_bits(dictionary.text().len()));
-        let integer = |group: usize, len| {
-            let Group { start, width, .. } = INTEGER_GROUPS[group];
-            Some(Integer {
-                start: start.try_into().ok()?,
-                len,
-                len_with_position: len + width as u8,
-            })
-        };
-        let source = |&letter: &u16| {
-            let (start, width, kind) = match usize::from(letter) {
-                code @ ..FIRST_DISTANCE => (code as u32, 0, AT_RECENT_DISTANCE),
-                letter @ ..FIRST_PAGE => {
-                    let group = INTEGER_GROUPS[letter - FIRST_DISTANCE];
-                    (group.start, group.width, IN_MESSAGE)
-                }
-                letter @ ..FIRST_LANDMARK => (
-                    ((letter - FIRST_PAGE) as u32) << page_bits,
-                    page_bits,
-                    IN_TEXT,
-                ),
-                letter => (dictionary.landmarks[letter - FIRST_LANDMARK], 0, IN_TEXT),
-            };
-            let (width, kind) = (width as u8, kind as u8);
-            Source { start, width, kind }
-        };
-        let byte = |letter, len| {
-            Some(Byte {
-                len,
-                byte: letter as u8,
-            })
-        };
-        Self {
-            bytes: Box::new(std::array::from_fn(|context| {
-                table_of(dictionary.byte_code(context), byte)
-            })),
-            runs: std::array::from_fn(|kind| table_of(&codes[RUNS + kind], integer)),
-            lengths: std::array::from_fn(|kind| table_of(&codes[LENGTHS + kind], integer)),
-            sources: [0, 1].map(|code| codes[SOURCES + code].order.iter().map(source).collect()),
-        }
-    }
-}
+/// Reading near the end of a slice is slow, so up to this length, a payload is padded first.
+const MOSTLY_END: usize = 2 << 10;
 
 /// A reader whose next load does not wait for the length of what is being read.
 struct Bits<'a> {
@@ -153,10 +61,10 @@ impl Bits<'_> {
 }
 
 pub fn decode(dictionary: &Prepared, payload: &[u8], len: usize) -> Result<Buffer<u8>, Corrupt> {
-    // Reading near the end of a slice is slow, and a message is mostly end.
-    let payload = [payload, &[0; 8]].concat();
+    let padded = (payload.len() <= MOSTLY_END).then(|| [payload, &[0; 8]].concat());
+    let payload = padded.as_deref().unwrap_or(payload);
     let mut buffer = Buffer::zeroed(len + STEP);
-    with_simd!(_ => fill(dictionary, &payload, &mut buffer))?;
+    with_simd!(_ => fill(dictionary, payload, &mut buffer))?;
     buffer.truncate(len);
     Ok(buffer)
 }
@@ -164,7 +72,8 @@ pub fn decode(dictionary: &Prepared, payload: &[u8], len: usize) -> Result<Buffe
 /// Fills all of `out` but its last `STEP` bytes, which may be overwritten.
 #[inline(always)]
 fn fill(dictionary: &Prepared, payload: &[u8], out: &mut [u8]) -> Result<(), Corrupt> {
-    let (tables, text) = (dictionary.tables(), dictionary.padded_text());
+    let (tables, dictionary) = (dictionary.tables(), &dictionary.contents);
+    let text = dictionary.padded_text();
     let (codes, byte_tables) = (&dictionary.repeat_codes[..LENGTHS + KINDS], &*tables.bytes);
     let (len, text_len) = (out.len() - STEP, text.len() - STEP);
     let reader = BitReader::new(payload);

@@ -4,12 +4,15 @@
 //! lookup waits for another. A place is entered once, at the least depth that tells it from the
 //! cheaper ones. So short matches lead to cheap places.
 
-use super::prepared::STEP;
+use super::contents::STEP;
 use crate::bits::hash::stir;
 use crate::bits::prefix::common_start;
 
 const DEPTHS: [usize; 12] = [4, 6, 8, 11, 16, 24, 32, 44, 60, 84, 120, 180];
 const DEEPEST: usize = DEPTHS[DEPTHS.len() - 1];
+/// So many of the depths lie within a step.
+pub const SHALLOW: usize = 6;
+const _: () = assert!(DEPTHS[SHALLOW - 1] <= STEP);
 /// Enough for a place in the longest text, or in a message behind it.
 pub const PLACE_BITS: u32 = 25;
 /// The text's start, at a cost that no place has.

@@ -2,8 +2,10 @@
 
 use fearless_simd::Simd;
 
+use super::contents::Contents;
+use super::index::PLACE_BITS;
 use super::letters::{AT_RECENT_DISTANCE, LENGTHS, RUNS, SOURCES, byte_context};
-use super::prepared::Prepared;
+use super::prepared::{MOST_LEN, Prepared};
 use super::search::{Effort, Repeat, Search};
 use crate::bits::raw::BitWriter;
 use crate::coder::integers::locate;
@@ -12,6 +14,7 @@ use crate::transform::repeats::LEAST_LEN;
 
 /// A longer block learns more from itself than a dictionary can tell it.
 pub const LONGEST: usize = 256 << 10;
+const _: () = assert!(MOST_LEN + LONGEST < 1 << PLACE_BITS);
 
 /// Takes the letters of a message, to code or to count them.
 pub trait Letters {
@@ -59,7 +62,7 @@ pub fn spell(
     }
 }
 
-struct Writer<'a>(&'a Prepared, BitWriter);
+struct Writer<'a>(&'a Contents, BitWriter);
 
 impl Letters for Writer<'_> {
     #[inline(always)]
@@ -77,15 +80,15 @@ impl Letters for Writer<'_> {
 /// `message` has at most [`LONGEST`] bytes.
 pub fn encode(dictionary: &Prepared, message: &[u8], level: u8) -> Vec<u8> {
     // With its effort known to the compiler, the default level is a twentieth faster.
-    with_simd!(simd => match level {
-        4..=6 => encode_with(simd, dictionary, message, Effort::of(6)),
-        _ => encode_with(simd, dictionary, message, Effort::of(level)),
+    with_simd!(simd => match Effort::of(level) {
+        effort if effort != Effort::of(6) => encode_with(simd, dictionary, message, effort),
+        _ => encode_with(simd, dictionary, message, Effort::of(6)),
     })
 }
 
 #[inline(always)]
 fn encode_with(simd: impl Simd, dictionary: &Prepared, message: &[u8], effort: Effort) -> Vec<u8> {
-    let mut writer = Writer(dictionary, BitWriter::default());
+    let mut writer = Writer(&dictionary.contents, BitWriter::default());
     let repeats = Search::new(simd, dictionary, message, effort, |_| true);
     spell(message, repeats, &mut writer);
     writer.1.finish()

@@ -5,6 +5,7 @@
 //! in about as little time as it has letters.
 
 mod code;
+mod contents;
 mod decoding;
 mod index;
 mod letters;
@@ -13,6 +14,7 @@ mod prepared;
 mod prices;
 mod search;
 mod segments;
+mod tables;
 mod training;
 
 pub use decoding::decode;

@@ -3,11 +3,11 @@
 use std::array::from_fn;
 use std::hint::select_unpredictable;
 
+use super::contents::{Contents, STEP};
 use super::letters::{
     BYTE_CONTEXTS, FIRST_DISTANCE, FIRST_LANDMARK, FIRST_PAGE, IN_TEXT, KINDS, LENGTHS, SOURCES,
     page_bits,
 };
-use super::prepared::{Prepared, STEP};
 use crate::coder::integers::locate;
 use crate::transform::repeats::LEAST_LEN;
 
@@ -33,7 +33,7 @@ pub struct Prices {
 }
 
 /// The mean over the two codes of sources.
-pub fn source_bits(dictionary: &Prepared, source: usize) -> u32 {
+pub fn source_bits(dictionary: &Contents, source: usize) -> u32 {
     let codes = &dictionary.repeat_codes[SOURCES..LENGTHS];
     let sum: u32 = codes.iter().map(|code| code.bits_of(source)).sum();
     sum.div_ceil(2)
@@ -43,7 +43,7 @@ impl Prices {
     /// Of the text.
     pub const MEMORY_FOR_A_BYTE: u64 = 2;
 
-    pub fn of(dictionary: &Prepared) -> Self {
+    pub fn of(dictionary: &Contents) -> Self {
         let text_len = dictionary.text().len();
         let page_bits = page_bits(text_len);
         let mut source_of_place: Vec<u16> = (0..text_len)

@@ -8,18 +8,21 @@ use std::hint::select_unpredictable as select;
 use fearless_simd::prelude::*;
 use fearless_simd::u8x32;
 
-use super::index::{Index, PLACE_BITS, keys, place_in};
+use super::contents::STEP;
+use super::index::{Index, PLACE_BITS, SHALLOW, keys, place_in};
 use super::letters::{AT_RECENT_DISTANCE, FIRST_DISTANCE, IN_MESSAGE, IN_TEXT, byte_context};
-use super::prepared::{Prepared, STEP};
+use super::prepared::Prepared;
 use super::prices::{NEVER, Prices};
 use crate::bits::hash::stir;
 use crate::coder::integers::locate;
 use crate::transform::repeats::Recent;
 
-/// So many of the index's depths lie below a step.
-const SHALLOW: usize = 6;
+const _: () = assert!(
+    STEP == u32::BITS as usize,
+    "a step is compared as one `u8x32`"
+);
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Effort {
     /// How many earlier places in the message to try.
     own_places: usize,
@@ -116,7 +119,7 @@ impl<'a, S: Simd, F: Fn(usize) -> bool> Search<'a, S, F> {
         let (literal_bits, links) = sums_and_links(&padded, prices);
         Self {
             simd,
-            text: dictionary.padded_text(),
+            text: dictionary.contents.padded_text(),
             index,
             prices,
             effort,

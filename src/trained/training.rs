@@ -5,12 +5,13 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::code::Code;
+use super::contents::rising;
 use super::letters::{
     BYTE_CONTEXTS, FIRST_LANDMARK, IN_TEXT, LENGTHS, MOST_LANDMARKS, REPEAT_CODES, SOURCES,
     size_of_code,
 };
 use super::message::{Letters, spell};
-use super::prepared::{Prepared, file_of, rising};
+use super::prepared::{Prepared, file_of};
 use super::search::{Effort, Search};
 use super::segments;
 use crate::bits::sections::Input;
@@ -106,7 +107,7 @@ impl Samples {
                     .with_landmarks(&landmarks)
                     .file(&text, &landmarks, self.most_len)
             } else {
-                counts.file(&text, &dictionary.landmarks, self.most_len)
+                counts.file(&text, &dictionary.contents.landmarks, self.most_len)
             };
             report(400 + 600 * (round + 1) / ROUNDS);
         }
@@ -144,9 +145,11 @@ impl Counts {
 
     /// No sample may use its own parts of the text, since a new message has none.
     fn of(dictionary: &Prepared, samples: &[&[u8]], own_places: &[Range<usize>]) -> Self {
-        let text_len = dictionary.text().len();
-        let (mut counts, mut starts) =
-            (Self::new(dictionary.landmarks.len(), 0), vec![0; text_len]);
+        let text_len = dictionary.contents.text().len();
+        let (mut counts, mut starts) = (
+            Self::new(dictionary.contents.landmarks.len(), 0),
+            vec![0; text_len],
+        );
         for (sample, own) in samples.iter().zip(own_places) {
             let (is_open, mut repeats) = (|place| !own.contains(&place), Vec::new());
             with_simd!(simd => {

@@ -4,10 +4,11 @@ use std::io::{self, BufRead, Cursor, ErrorKind, Read, Seek, SeekFrom};
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::LazyLock;
 
-use gz_like::{Decoder, Error, Options};
+use gz_like::{Decoder, Error, Options, compress};
 
 use crate::common::data::{noise, prose};
 use crate::common::layout::{Layout, with_block_spoilt};
+use crate::common::messages::{dictionary_of, message};
 use crate::common::testing::Random;
 use crate::common::{archive_of, assert_same};
 use crate::retries::{Moody, retried};
@@ -19,7 +20,7 @@ const BLOCK: usize = 70_000;
 /// An original of seven blocks, and its archive.
 static SAMPLE: LazyLock<(Vec<u8>, Vec<u8>)> = LazyLock::new(|| {
     let original = [prose(1, BLOCK)[..BLOCK].repeat(4), noise(1, 3 * BLOCK)].concat();
-    let archive = gz_like::compress(&original, &Options::new().level(1).block_size(BLOCK));
+    let archive = compress(&original, &Options::new().level(1).block_size(BLOCK));
     (original, archive.unwrap())
 });
 
@@ -57,20 +58,25 @@ impl<T: Read + Seek> Seekable for T {}
 fn it_fetches_ahead_only_when_read_on_and_within_its_memory() {
     let archive = &SAMPLE.1;
     let blocks = Layout::of(archive).blocks;
+    let fetched = |decoder: &mut Decoder<Cursor<&Vec<u8>>>| {
+        let len = decoder.fill_buf().unwrap().len();
+        decoder.consume(len);
+        let offset = decoder.get_ref().position() as usize;
+        blocks.partition_point(|block| block.whole.end <= offset)
+    };
     let mut tight = Decoder::new(&archive[..]).memory(1);
     let Ok(Error::Memory { needed, .. }) = tight.fill_buf().unwrap_err().downcast() else {
         panic!("one byte of memory was enough");
     };
-    for (memory, wanted) in [(u64::MAX, 4), (needed * 5 / 2, 3), (needed * 3 / 2, 2)] {
+    for (memory, wanted) in [(u64::MAX, 3), (needed * 5 / 2, 2), (needed * 3 / 2, 1)] {
         let decoder = Decoder::new(Cursor::new(archive)).single_archive();
         let mut decoder = decoder.threads(3).memory(memory);
-        let mut fetched = || {
-            let len = decoder.fill_buf().unwrap().len();
-            decoder.consume(len);
-            let offset = decoder.get_ref().position() as usize;
-            blocks.partition_point(|block| block.whole.end <= offset)
-        };
-        assert_eq!([fetched(), fetched()], [1, wanted]);
+        assert_eq!(fetched(&mut decoder), wanted);
+    }
+    let mut decoder = Decoder::new(Cursor::new(archive)).threads(3);
+    decoder.seek(SeekFrom::Start(BLOCK as u64)).unwrap();
+    for wanted in [2, 5] {
+        assert_eq!(fetched(&mut decoder), wanted);
     }
 }
 
@@ -104,6 +110,42 @@ fn damage_shows_where_it_lies() {
                 assert_same(&bytes, &original[..block * BLOCK], "before the damage");
                 decoder.rewind().unwrap();
             }
+        }
+    }
+}
+
+#[test]
+fn what_it_meets_ahead_changes_no_outcome() {
+    let large = compress(&noise(1, 2 * BLOCK), &Options::new().block_size(BLOCK)).unwrap();
+    let dictionary = dictionary_of(0..30, 4096);
+    let trained = |original: &[u8]| compress(original, &Options::new().dictionary(&dictionary));
+    let mut damaged_short = archive_of(&prose(1, 300));
+    *damaged_short.last_mut().unwrap() ^= 1;
+    for next in [
+        damaged_short,
+        trained(&message(50)).unwrap(),
+        trained(&noise(2, BLOCK)).unwrap(),
+        compress(&[0; 200_000], &Options::new()).unwrap(),
+        b"garbage".to_vec(),
+    ] {
+        let file = [
+            &large[..],
+            &next,
+            &compress(b"tail", &Options::new()).unwrap(),
+        ]
+        .concat();
+        let targets = [0, 2 * BLOCK + 9, 3 * BLOCK].map(|at| SeekFrom::Start(at as u64));
+        for target in targets.into_iter().chain([SeekFrom::End(-4)]) {
+            let outcome = |threads| {
+                let mut decoder = Decoder::new(Cursor::new(&file))
+                    .threads(threads)
+                    .memory(1 << 20);
+                decoder.read_exact(&mut vec![0; BLOCK + 1]).unwrap();
+                let mut bytes = [0; 4];
+                let read = decoder.seek(target).and_then(|_| decoder.read(&mut bytes));
+                (read.map_err(|error| error.to_string()), bytes)
+            };
+            assert_eq!(outcome(3), outcome(1), "{target:?}");
         }
     }
 }

@@ -4,6 +4,7 @@ use gz_like::Syntax;
 
 use crate::common::assert_same;
 use crate::common::data::{CYRILLIC, little_endian, log_lines, noise, prose, sentences};
+use crate::common::messages::message;
 use crate::common::records::records;
 use crate::sandbox::Sandbox;
 
@@ -45,6 +46,28 @@ fn every_tier_writes_and_reads_the_same_archive_at_every_level() {
             assert_same(&on_tier("gz-like -dc f.gzl"), &original, &context);
         }
     }
+}
+
+#[test]
+fn every_tier_trains_and_uses_a_dictionary_alike() {
+    let sandbox = Sandbox::new();
+    (0..40).for_each(|number| sandbox.write(format!("s/{number}"), message(number)));
+    let original: Vec<u8> = (38..43).flat_map(message).collect();
+    sandbox.write("m", &original);
+    let outputs = TIERS.map(|tier| {
+        let script = format!(
+            "export GZ_LIKE_SIMD={tier}; gz-like --train -r s -c > d && \
+             for level in 1 6 9; do gz-like -$level -cD d m; done > m.gzl && gz-like -dcD d m.gzl"
+        );
+        assert_same(
+            &sandbox.shell(&script).succeeds(),
+            &original.repeat(3),
+            tier,
+        );
+        [sandbox.read("d"), sandbox.read("m.gzl")]
+    });
+    assert!(outputs.iter().all(|output| *output == outputs[0]));
+    assert!(sandbox.run("-l m.gzl").prints().contains(" trained "));
 }
 
 /// Like base64 of noise: it has no words, and is not worth storing as it is.

@@ -232,7 +232,7 @@ def test_any_number_of_threads_is_taken(path):
     assert gz_like.decompress(path.read_bytes()) == b"abc"
 
 
-@pytest.mark.parametrize(("threads", "blocks"), [(None, 2), (3, 4)])
+@pytest.mark.parametrize(("threads", "blocks"), [(None, 2), (3, 3)])
 def test_a_file_object_is_read_ahead_only_if_threads_are_asked_for(path, threads, blocks):
     noise = random.Random(1).randbytes(6 * 200_000)
     path.write_bytes(gz_like.compress(noise, block_size=200_000))

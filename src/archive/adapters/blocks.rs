@@ -24,6 +24,8 @@ pub struct Blocks<R> {
 
 /// A block whose header has been read, but not all of its payload.
 enum Ahead {
+    /// None of it.
+    Met(Located),
     Unwanted(Located),
     Wanted(Payload),
 }
@@ -56,51 +58,60 @@ impl<R: Read> Blocks<R> {
     /// Whether the reader must go back for the block that holds `position`.
     pub fn has_passed(&self, position: u64) -> bool {
         match &self.ahead {
-            Some(Ahead::Wanted(payload)) => position < payload.block.original_offset,
+            Some(Ahead::Met(block) | Ahead::Wanted(Payload { block, .. })) => {
+                position < block.original_offset
+            }
             _ => position < self.reader.original_len(),
         }
     }
 
     /// The block that holds `position`, or `None` if the originals end before it.
     pub fn payload_at(&mut self, position: u64) -> Result<Option<Payload>, Error> {
-        self.locate(position)?;
-        if let Some(Ahead::Wanted(payload)) = &mut self.ahead {
-            self.reader.fill_payload(payload)?;
+        let Some(block) = self.locate(position)? else {
+            return Ok(None);
+        };
+        let mut payload = match self.ahead.take() {
+            Some(Ahead::Wanted(begun)) => begun,
+            _ => {
+                self.allow(memory_to_decode(&block.header))?;
+                Payload::awaited(block, &self.pool)
+            }
+        };
+        if let Err(error) = self.reader.fill_payload(&mut payload) {
+            self.ahead = Some(Ahead::Wanted(payload));
+            return Err(error);
         }
-        Ok(match self.ahead.take() {
-            Some(Ahead::Wanted(payload)) => Some(payload),
-            _ => None,
-        })
+        Ok(Some(payload))
     }
 
-    /// The same, but it reads only up to the block's payload.
+    /// The same, but it stops before the block's payload, and commits to nothing.
     pub fn locate(&mut self, position: u64) -> Result<Option<Located>, Error> {
         self.approach(position)?;
         loop {
-            match &mut self.ahead {
-                Some(Ahead::Wanted(Payload { block, .. })) if position < block.original_end() => {
-                    return Ok(Some(*block));
+            if let Some(
+                Ahead::Met(block) | Ahead::Unwanted(block) | Ahead::Wanted(Payload { block, .. }),
+            ) = self.ahead
+            {
+                if position < block.original_end() {
+                    return Ok(Some(block));
                 }
-                Some(Ahead::Wanted(payload)) => self.reader.fill_payload(payload)?,
-                Some(Ahead::Unwanted(block)) => self.reader.skip_payload(block)?,
-                None => {}
+                self.ahead = Some(Ahead::Unwanted(block));
+                self.allow(block.memory_to_skip())?;
+                self.reader.skip_payload(&block)?;
+                self.ahead = None;
             }
-            self.ahead = None;
             if let Some(bookmarks) = &mut self.bookmarks {
                 bookmarks.note(self.reader.bookmark());
             }
             let Some(block) = self.reader.next_block()? else {
                 return Ok(None);
             };
-            let budget = Budget::new(None, self.memory);
-            self.ahead = Some(if position < block.original_end() {
-                budget.allow(memory_to_decode(&block.header))?;
-                Ahead::Wanted(Payload::awaited(block, &self.pool))
-            } else {
-                budget.allow(block.memory_to_skip())?;
-                Ahead::Unwanted(block)
-            });
+            self.ahead = Some(Ahead::Met(block));
         }
+    }
+
+    fn allow(&self, memory: u64) -> Result<(), Error> {
+        Budget::new(None, self.memory).allow(memory)
     }
 
     /// Goes to the last bookmark before `position`, unless the reader is nearer already.

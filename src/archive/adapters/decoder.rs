@@ -69,9 +69,9 @@ impl<R: Read> Decoder<R> {
     /// Decodes on this many threads; 0 means one for each core. The default is 1, the caller's
     /// thread alone. No thread runs between calls.
     ///
-    /// Once a block has been read to its end, one more is fetched for each thread, as far as
-    /// [`memory`](Self::memory) allows. So a slow reader may hold finished blocks back, and its
-    /// failure may come early. Damage still shows only where it lies.
+    /// At the start, and when a read goes on behind a block, a block is fetched for each thread, as
+    /// far as [`memory`](Self::memory) allows. So a slow reader may hold finished blocks back, and
+    /// its failure may come early. Damage still shows only where it lies.
     #[must_use]
     pub fn threads(mut self, threads: usize) -> Self {
         self.originals.threads = NonZero::new(threads);
@@ -126,9 +126,9 @@ impl<R: Read> BufRead for Decoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         self.fuse.check()?;
         if self.bytes_from(self.position).is_empty() {
-            let (position, mut reads_on) = (self.position, false);
+            let (position, mut reads_on) = (self.position, self.position == 0);
             if let Some(finished) = self.block.take() {
-                reads_on = finished.block.original_end() == position;
+                reads_on |= finished.block.original_end() == position;
                 finished.recycle(&self.originals.blocks.pool);
             }
             self.block = self
@@ -151,8 +151,8 @@ impl<R: Read> Read for Decoder<R> {
     }
 }
 
-/// Moves in the joined originals. Only the blocks that are then read are decoded; of those before
-/// them, the headers are read once and remembered. As in a file, a position may lie behind the end.
+/// Moves in the joined originals. Of the blocks before those that are then read, only the headers
+/// are read, once. As in a file, a position may lie behind the end.
 ///
 /// The archive starts wherever the reader stood when the decoder was made. If the reader cannot seek
 /// after all, as on a pipe, moving forward still works, and other moves fail and change nothing.

@@ -1,0 +1,104 @@
+//! The tables with which a decoder reads most of a dictionary's letters in one lookup.
+
+use super::code::Code;
+use super::contents::Contents;
+use super::letters::{
+    AT_RECENT_DISTANCE, BYTE_CONTEXTS, FIRST_DISTANCE, FIRST_LANDMARK, FIRST_PAGE, IN_MESSAGE,
+    IN_TEXT, KINDS, LENGTHS, RUNS, SOURCES, page_bits,
+};
+use crate::coder::group_table::Group;
+use crate::coder::integers::INTEGER_GROUPS;
+
+/// A table has an entry for each value of this many bits. With more, those of a script's contexts
+/// would not fit the nearest cache.
+const SHORT: u32 = 7;
+pub const ENTRIES: usize = 1 << SHORT;
+
+/// A `len` of 0 stands for a longer spelling, which the code itself must read.
+#[derive(Clone, Copy, Default)]
+#[repr(align(2))]
+pub struct Byte {
+    pub len: u8,
+    pub byte: u8,
+}
+
+/// An integer's group. A `len_with_position` of 0 is as for [`Byte`].
+#[derive(Clone, Copy, Default)]
+#[repr(align(4))]
+pub struct Integer {
+    pub start: u16,
+    pub len: u8,
+    pub len_with_position: u8,
+}
+
+/// A recent distance's code, the least of some distances, or the first of some places.
+#[derive(Clone, Copy)]
+pub struct Source {
+    pub start: u32,
+    pub width: u8,
+    pub kind: u8,
+}
+
+pub struct Tables {
+    pub bytes: Box<[[Byte; ENTRIES]; BYTE_CONTEXTS]>,
+    pub runs: [[Integer; ENTRIES]; KINDS],
+    pub lengths: [[Integer; ENTRIES]; KINDS],
+    /// By rank.
+    pub sources: [Vec<Source>; 2],
+}
+
+/// What `entry` makes of each letter of `code` with a short spelling, and of that one's length.
+fn table_of<T: Default>(code: &Code, entry: impl Fn(usize, u8) -> Option<T>) -> [T; ENTRIES] {
+    std::array::from_fn(|bits| {
+        let found = code.letter_in(bits as u64).ok();
+        let short = found.filter(|&(_, len)| len <= SHORT);
+        short
+            .and_then(|(letter, len)| entry(letter, len as u8))
+            .unwrap_or_default()
+    })
+}
+
+impl Tables {
+    pub fn of(dictionary: &Contents) -> Self {
+        let (codes, page_bits) = (&dictionary.repeat_codes, page_bits(dictionary.text().len()));
+        let integer = |group: usize, len| {
+            let Group { start, width, .. } = INTEGER_GROUPS[group];
+            Some(Integer {
+                start: start.try_into().ok()?,
+                len,
+                len_with_position: len + width as u8,
+            })
+        };
+        let source = |&letter: &u16| {
+            let (start, width, kind) = match usize::from(letter) {
+                code @ ..FIRST_DISTANCE => (code as u32, 0, AT_RECENT_DISTANCE),
+                letter @ ..FIRST_PAGE => {
+                    let group = INTEGER_GROUPS[letter - FIRST_DISTANCE];
+                    (group.start, group.width, IN_MESSAGE)
+                }
+                letter @ ..FIRST_LANDMARK => (
+                    ((letter - FIRST_PAGE) as u32) << page_bits,
+                    page_bits,
+                    IN_TEXT,
+                ),
+                letter => (dictionary.landmarks[letter - FIRST_LANDMARK], 0, IN_TEXT),
+            };
+            let (width, kind) = (width as u8, kind as u8);
+            Source { start, width, kind }
+        };
+        let byte = |letter, len| {
+            Some(Byte {
+                len,
+                byte: letter as u8,
+            })
+        };
+        Self {
+            bytes: Box::new(std::array::from_fn(|context| {
+                table_of(dictionary.byte_code(context), byte)
+            })),
+            runs: std::array::from_fn(|kind| table_of(&codes[RUNS + kind], integer)),
+            lengths: std::array::from_fn(|kind| table_of(&codes[LENGTHS + kind], integer)),
+            sources: [0, 1].map(|code| codes[SOURCES + code].order.iter().map(source).collect()),
+        }
+    }
+}
