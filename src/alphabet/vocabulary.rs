@@ -71,6 +71,14 @@ fn first_slot(key: &Key, slots: &[u32]) -> usize {
     (hash(key) >> (u64::BITS - slots.len().trailing_zeros())) as usize
 }
 
+/// The slots that a key may be in. The steps grow: one slot after the other, a table that is half
+/// full would have clusters longer than the search.
+#[inline(always)]
+fn probes(key: &Key, slots: &[u32]) -> impl Iterator<Item = usize> + use<> {
+    let (first, mask) = (first_slot(key, slots), slots.len() - 1);
+    (0..MOST_PROBES).map(move |step| (first + step * (step + 1) / 2) & mask)
+}
+
 /// Working room for the tokens of one batch.
 #[repr(C, align(64))]
 struct Batch {
@@ -261,9 +269,7 @@ impl Vocabulary {
     #[inline(always)]
     fn probe<S: Simd>(&self, simd: S, key: &Key) -> Option<(usize, u32)> {
         let (slots, keys) = (&self.slots[..], &self.keys[..]);
-        let first = first_slot(key, slots);
-        for slot in first..first + MOST_PROBES {
-            let slot = slot & (slots.len() - 1);
+        for slot in probes(key, slots) {
             let number = slots[slot];
             if number == UNLISTED || same(simd, &keys[number as usize], key) {
                 return Some((slot, number));
@@ -294,12 +300,9 @@ impl Vocabulary {
     fn grow(&mut self) {
         self.slots = Buffer::table(4 * self.slots.len());
         let slots = &mut self.slots[..];
-        let mask = slots.len() - 1;
         for (number, key) in (0..).zip(&self.keys[..self.len]).skip(1) {
-            let first = first_slot(key, slots);
-            let mut probes = (first..first + MOST_PROBES).map(|slot| slot & mask);
             // A token that finds no slot gets a second number when it comes again.
-            match probes.find(|&slot| slots[slot] == UNLISTED) {
+            match probes(key, slots).find(|&slot| slots[slot] == UNLISTED) {
                 Some(free) => slots[free] = number,
                 None => self.has_lost_a_token = true,
             }
@@ -338,4 +341,26 @@ fn keep_late<S: Simd>(simd: S, numbers: &[u32], late_numbers: &mut Vec<u32>) {
         }
     }
     late_numbers.extend(rest.iter().filter(|&&number| number >= LATE.into()));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::crew::Crew;
+    use crate::testing::Random;
+
+    /// If a token is lost, one thread must read the whole text again.
+    #[test]
+    fn two_threads_share_a_text_whose_words_fill_the_table() {
+        let mut random = Random(1);
+        let word = |_| {
+            let letters = (0..8).map(|_| b'a' + random.below(26) as u8);
+            letters.chain([b' ']).collect::<Vec<_>>()
+        };
+        let words: Vec<u8> = (0..70_000).flat_map(word).collect();
+        let text = words.repeat(6);
+        let (vocabulary, halves) = Crew::new(2).work(|| Vocabulary::read(&text, Encoding::ALL[0]));
+        assert!(vocabulary.keys().len() > 70_000);
+        assert_eq!(halves.len(), 2);
+    }
 }
