@@ -1,17 +1,21 @@
 //! Readers and writers that call back into Python.
 
+use std::ffi::c_int;
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
-use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use pyo3::types::PyBytes;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyBytes, PyType};
+use pyo3::{ffi, intern};
 
 /// Bytes cross over by way of a `bytes` object. One of this size stays in the cache, and below the
 /// size at which the allocator asks the system for fresh pages.
 pub const PIECE: usize = 120 << 10;
+/// `PyBUF_READ`, which PyO3 has only for a later stable ABI.
+const READ_ONLY: c_int = 0x100;
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 
 /// A binary file object.
@@ -61,6 +65,9 @@ impl Write for File {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         Python::attach(|py| {
             let file = self.0.bind(py);
+            if copy_into_memory(file, bytes).map_err(io::Error::other)? {
+                return Ok(bytes.len());
+            }
             let mut rest = bytes;
             while !rest.is_empty() {
                 match write_piece(file, &rest[..rest.len().min(PIECE)]) {
@@ -80,6 +87,27 @@ impl Write for File {
         });
         flushed.map_err(io::Error::other::<PyErr>)
     }
+}
+
+/// False unless `file` is a plain `BytesIO`. That is lent the bytes, which saves a twentieth of
+/// the time that decompressing takes.
+fn copy_into_memory(file: &Bound<PyAny>, bytes: &[u8]) -> PyResult<bool> {
+    static BYTES_IO: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+    let py = file.py();
+    let class = BYTES_IO.import(py, "_io", "BytesIO")?;
+    if !file.is_exact_instance(class) {
+        return Ok(false);
+    }
+    let (start, len) = (bytes.as_ptr().cast_mut().cast(), bytes.len().cast_signed());
+    #[allow(unsafe_code)]
+    // SAFETY: the view is read-only, and is released below while `bytes` is still borrowed. It goes
+    // only to the class's own `write`, which is C code that copies it and keeps no reference.
+    let view = unsafe {
+        Bound::from_owned_ptr_or_err(py, ffi::PyMemoryView_FromMemory(start, len, READ_ONLY))
+    }?;
+    let written = class.call_method1(intern!(py, "write"), (file, &view));
+    view.call_method0(intern!(py, "release"))?;
+    written.map(|_| true)
 }
 
 /// How much of `piece` the file has taken.
