@@ -183,14 +183,16 @@ impl<'a, S: Simd, F: Fn(usize) -> bool> Search<'a, S, F> {
         len
     }
 
-    /// Whether the first candidate of the text or of the message has the four bytes at `at`.
+    /// Whether the first candidate of the text or of the message has the four bytes at `at`. The
+    /// inside of a literal character is left to [`len_before`](Self::len_before).
     #[inline(always)]
     fn is_known(&self, at: usize) -> bool {
         let key = keys(&self.message[at..at + STEP]).next().unwrap_or(0);
         let in_text = four_at(self.text, place_in(self.index.slot(key)));
         let own = four_at(&self.message, self.links[at] as usize);
         let wanted = four_at(&self.message, at);
-        (in_text ^ wanted).min(own ^ wanted) == 0
+        let is_inside = (wanted & 0xc0 == 0x80) & (at != self.anchor);
+        ((in_text ^ wanted).min(own ^ wanted) == 0) & !is_inside
     }
 
     /// The most bits that a repeat at `at` saves within a step, and its place.
