@@ -5,7 +5,7 @@ use fearless_simd::{u8x32, u32x16};
 
 use super::Encoding;
 use super::tokens::{BATCH, TOKEN_LIMIT, Tokens};
-use crate::bits::hash::GOLDEN;
+use crate::bits::hash::{GOLDEN, probes};
 use crate::bits::unaligned::padded;
 use crate::crew;
 use crate::machine::buffer::Buffer;
@@ -69,14 +69,6 @@ fn hash(key: &Key) -> u64 {
 #[inline(always)]
 fn first_slot(key: &Key, slots: &[u32]) -> usize {
     (hash(key) >> (u64::BITS - slots.len().trailing_zeros())) as usize
-}
-
-/// The slots that a key may be in. The steps grow: one slot after the other, a table that is half
-/// full would have clusters longer than the search.
-#[inline(always)]
-fn probes(key: &Key, slots: &[u32]) -> impl Iterator<Item = usize> + use<> {
-    let (first, mask) = (first_slot(key, slots), slots.len() - 1);
-    (0..MOST_PROBES).map(move |step| (first + step * (step + 1) / 2) & mask)
 }
 
 /// Working room for the tokens of one batch.
@@ -269,7 +261,7 @@ impl Vocabulary {
     #[inline(always)]
     fn probe<S: Simd>(&self, simd: S, key: &Key) -> Option<(usize, u32)> {
         let (slots, keys) = (&self.slots[..], &self.keys[..]);
-        for slot in probes(key, slots) {
+        for slot in probes(first_slot(key, slots), MOST_PROBES, slots.len()) {
             let number = slots[slot];
             if number == UNLISTED || same(simd, &keys[number as usize], key) {
                 return Some((slot, number));
@@ -302,7 +294,9 @@ impl Vocabulary {
         let slots = &mut self.slots[..];
         for (number, key) in (0..).zip(&self.keys[..self.len]).skip(1) {
             // A token that finds no slot gets a second number when it comes again.
-            match probes(key, slots).find(|&slot| slots[slot] == UNLISTED) {
+            match probes(first_slot(key, slots), MOST_PROBES, slots.len())
+                .find(|&slot| slots[slot] == UNLISTED)
+            {
                 Some(free) => slots[free] = number,
                 None => self.has_lost_a_token = true,
             }

@@ -1,5 +1,6 @@
 //! Numbering different things in the order in which they first come.
 
+use crate::bits::hash::probes;
 use crate::machine::buffer::Buffer;
 use crate::machine::simd::prefetch;
 use crate::records::predict::shape_hash;
@@ -47,9 +48,7 @@ impl Index {
     #[inline(never)]
     fn search(&mut self, hash: u64, next: u32, is_it: impl Fn(u32) -> bool) -> u32 {
         let slots = &self.slots[..];
-        let first = first_slot(hash, slots);
-        for slot in first..first + MOST_PROBES {
-            let slot = slot & (slots.len() - 1);
+        for slot in probes(first_slot(hash, slots), MOST_PROBES, slots.len()) {
             let entry = slots[slot];
             if entry == 0 {
                 self.enter(slot, hash >> 32 << 32 | u64::from(next + 1));
@@ -77,8 +76,7 @@ impl Index {
         let mut larger = Buffer::table(MOST_SLOTS.min(4 * self.slots.len()));
         let slots = &mut larger[..];
         for &entry in self.slots.iter().filter(|&&entry| entry != 0) {
-            let (first, mask) = (first_slot(entry, slots), slots.len() - 1);
-            let mut probes = (first..first + MOST_PROBES).map(|slot| slot & mask);
+            let mut probes = probes(first_slot(entry, slots), MOST_PROBES, slots.len());
             if let Some(free) = probes.find(|&slot| slots[slot] == 0) {
                 slots[free] = entry;
             }
