@@ -10,7 +10,7 @@ use crate::bits::prefix::common_start;
 
 const DEPTHS: [usize; 12] = [4, 6, 8, 11, 16, 24, 32, 44, 60, 84, 120, 180];
 const DEEPEST: usize = DEPTHS[DEPTHS.len() - 1];
-/// So many of the depths lie within a step.
+/// So many of the depths are shorter than a step.
 pub const SHALLOW: usize = 6;
 const _: () = assert!(DEPTHS[SHALLOW - 1] <= STEP);
 /// Enough for a place in the longest text, or in a message behind it.

@@ -237,6 +237,8 @@ def test_a_file_object_is_read_ahead_only_if_threads_are_asked_for(path, threads
     noise = random.Random(1).randbytes(6 * 200_000)
     path.write_bytes(gz_like.compress(noise, block_size=200_000))
     with path.open("rb", buffering=0) as archive, gz_like.open(archive, threads=threads) as file:
+        assert file.peek(1)[:1] == noise[:1]
+        assert archive.tell() // 200_000 == (threads or 1)
         assert file.read(200_001) == noise[:200_001]
         assert archive.tell() // 200_000 == blocks
         assert file.read() == noise[200_001:]
