@@ -6,8 +6,9 @@
 //! see zeros after a section's end, so they cannot run out of input, and writers leave final zeros out.
 //!
 //! The other files are small tools: `cost` estimates coded lengths, `hash` hashes, `prefix`
-//! compares strings, and `corrupt` has the errors of decoders.
+//! compares strings, `copy` expands matches, and `corrupt` has the errors of decoders.
 
+pub mod copy;
 mod corrupt;
 pub mod cost;
 pub mod hash;

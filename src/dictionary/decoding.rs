@@ -7,6 +7,7 @@ use super::contents::VECTOR_LEN;
 use super::loaded::LoadedDictionary;
 use super::symbols::{AT_REPEAT_OFFSET, IN_TEXT, KINDS, LENGTHS, RUNS, SOURCES, byte_context};
 use super::tables::{ENTRIES, IntegerEntry};
+use crate::bits::copy::repeat_pattern;
 use crate::bits::raw::BitReader;
 use crate::bits::{Corrupt, ensure};
 use crate::coder::group_table::Group;
@@ -153,7 +154,7 @@ fn copy(
     ensure(distance <= at + text_len, MATCH_OUTSIDE)?;
     if count > available {
         ensure(is_in_message, MATCH_OUTSIDE)?;
-        (at..at + count).for_each(|at| out[at] = out[at - distance]);
+        repeat_pattern(&mut out[in_message..at + count], distance);
         return Ok(());
     }
     let mut done = 0;

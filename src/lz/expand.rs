@@ -1,6 +1,7 @@
 //! Rebuilding letters from literals and matches.
 
 use super::{MIN_MATCH_LEN, Matches, RepeatOffsets};
+use crate::bits::copy::{copy_in_steps, copy_match};
 use crate::bits::{Corrupt, ensure};
 use crate::machine::simd::with_simd;
 
@@ -50,13 +51,9 @@ impl<'a> Expander<'a> {
                 ensure(read + run + COPY_LEN <= letters.len(), "a match follows more literals than there are")?;
                 ensure(written + len + COPY_LEN <= read, "a match ends after its block")?;
                 ensure(distance <= written + run, "a match starts before its block")?;
-                copy_in_steps(letters, read, written, run);
+                copy_in_steps::<_, COPY_LEN>(letters, read, written, run);
                 (read, written) = (read + run, written + run);
-                if distance >= len.min(COPY_LEN) {
-                    copy_in_steps(letters, written - distance, written, len);
-                } else {
-                    repeat_pattern(&mut letters[written - distance..written + len], distance);
-                }
+                copy_match::<_, COPY_LEN>(letters, written, distance, len);
                 written += len;
             }
             (self.written, self.read, self.repeat_offsets) = (written, read, repeat_offsets);
@@ -73,26 +70,5 @@ impl<'a> Expander<'a> {
         self.letters
             .copy_within(self.read..self.len + COPY_LEN, self.written);
         Ok(())
-    }
-}
-
-/// Copies at least `len` letters, and up to `COPY_LEN` more.
-#[inline(always)]
-fn copy_in_steps(letters: &mut [u16], from: usize, to: usize, len: usize) {
-    let mut done = 0;
-    loop {
-        letters.copy_within(from + done..from + done + COPY_LEN, to + done);
-        done += COPY_LEN;
-        if done >= len {
-            break;
-        }
-    }
-}
-
-/// Fills `letters` with copies of their first `period`.
-fn repeat_pattern(letters: &mut [u16], mut period: usize) {
-    while period < letters.len() {
-        letters.copy_within(..period.min(letters.len() - period), period);
-        period *= 2;
     }
 }

@@ -8,6 +8,7 @@
 
 use std::hint::select_unpredictable;
 
+use crate::bits::copy::copy_match;
 use crate::bits::range::{RangeDecoder, RangeEncoder};
 use crate::bits::{Corrupt, ensure};
 use crate::lz::{IncrementalFinder, MIN_MATCH_LEN, RepeatOffsets};
@@ -141,30 +142,12 @@ impl SegmentDecoder {
             let len = select_unpredictable(code == TO_THE_END, end - done, code + 1);
             ensure(distance <= done, "a match starts before its block")?;
             ensure(len <= end - done, "a match ends after its segment")?;
-            copy_match(bytes, done, distance, len);
+            copy_match::<_, COPY_STEP>(bytes, done, distance, len);
             done += len;
         }
         offsets.push(len as u32);
         (self.len, self.offsets) = (end, offsets);
         Ok(())
-    }
-}
-
-/// Writes `len` bytes at `start`, each a copy of the one `distance` before it.
-#[inline(always)]
-fn copy_match(bytes: &mut [u8], start: usize, distance: usize, len: usize) {
-    let (source, mut done) = (start - distance, 0);
-    if distance >= len.min(COPY_STEP) {
-        while done < len {
-            bytes.copy_within(source + done..source + done + COPY_STEP, start + done);
-            done += COPY_STEP;
-        }
-    }
-    // A match that overlaps itself closely repeats a pattern, which each copy doubles.
-    while done < len {
-        let step = (distance + done).min(len - done);
-        bytes.copy_within(source..source + step, start + done);
-        done += step;
     }
 }
 
