@@ -3,6 +3,7 @@
 //! The finder for whole blocks links a thousand positions at once, and needs the letters' costs
 //! beforehand. This one does work only in proportion to the bytes that are new.
 
+use super::lazy::{MATCH_COST, NICE_LEN, REPEAT_OFFSET_COST};
 use super::{MIN_MATCH_LEN, Match, RepeatOffsets};
 use crate::bits::hash::GOLDEN;
 use crate::bits::prefix::common_start;
@@ -14,16 +15,10 @@ const HASH_BITS: u32 = 16;
 const RING_LEN: usize = 1 << 17;
 
 // These were tuned on logs of Kubernetes, PostgreSQL, MongoDB and a web server.
-/// A match of this length ends the search.
-const NICE_LEN: usize = 256;
 /// How many later starts in a row may fail to beat a match before it is taken.
 const LAZY_STEPS: usize = 4;
 /// About the bits that a literal takes.
 const LITERAL_COST: isize = 5;
-/// About the bits that a match takes, besides those of its distance.
-const MATCH_COST: isize = 10;
-/// About the bits that a match at the newest repeat offset takes.
-const REPEAT_COST: isize = 9;
 
 /// A match, and the bits that it saves over literals.
 #[derive(Clone, Copy, Default)]
@@ -105,7 +100,8 @@ impl IncrementalFinder {
     /// Replaces `best` with any match at `at` that gains more.
     fn improve(&self, best: &mut RatedMatch, bytes: &[u8], at: usize, offsets: RepeatOffsets) {
         let rest = &bytes[at..];
-        let consider = |best: &mut RatedMatch, distance: usize, cost: isize| {
+        let consider = |best: &mut RatedMatch, distance: usize, cost: i32| {
+            let cost = cost as isize;
             // The last byte that a winner must cover rules out most candidates.
             let last = (((best.gain + cost) / LITERAL_COST) as usize).max(MIN_MATCH_LEN - 1);
             let earlier = &bytes[at - distance..];
@@ -124,7 +120,7 @@ impl IncrementalFinder {
         };
         for (age, distance) in (0..).zip(offsets.0) {
             if distance as usize <= at {
-                consider(best, distance as usize, REPEAT_COST + age);
+                consider(best, distance as usize, REPEAT_OFFSET_COST + age);
             }
         }
         let mut link = rest.first_chunk().map_or(0, |key| self.heads[slot_of(key)]) as usize;
@@ -133,7 +129,7 @@ impl IncrementalFinder {
                 break;
             }
             let distance = at + 1 - link;
-            consider(best, distance, MATCH_COST + distance.ilog2() as isize);
+            consider(best, distance, MATCH_COST + distance.ilog2() as i32);
             if distance >= RING_LEN {
                 break;
             }

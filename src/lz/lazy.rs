@@ -11,12 +11,12 @@ use crate::lz::compare::common_prefix;
 /// About the bits that a match takes, beyond those of its distance.
 pub const MATCH_COST: i32 = 10;
 /// About all the bits that a match at the first repeat offset takes. Each later one takes one more.
-const REPEAT_OFFSET_COST: i32 = 9;
+pub const REPEAT_OFFSET_COST: i32 = 9;
 /// Even the most frequent letter is taken to cost this many bits, since covering it tends to spare
 /// another match.
 pub const MIN_COST: u8 = 4;
 /// The nice length, as in zlib: a match of this many letters ends the search.
-const NICE_LEN: usize = 256;
+pub const NICE_LEN: usize = 256;
 
 /// A match that may be taken.
 #[derive(Clone, Copy, Default)]
