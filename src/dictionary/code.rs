@@ -4,7 +4,9 @@ use crate::bits::raw::{BitField, BitWriter};
 use crate::bits::sections::{Input, put_number};
 use crate::bits::{Corrupt, ensure};
 use crate::coder::Delta;
-use crate::coder::huffman::codewords::{DecodeEntry, assign_codewords, limited_lengths};
+use crate::coder::huffman::codewords::{
+    DecodeEntry, assign_codewords, is_complete, limited_lengths, put_nibbles, read_nibbles,
+};
 use crate::coder::huffman::ladder::groups_for;
 
 /// The longest codeword. It is short because hundreds of tables must stay in the cache. The format
@@ -67,16 +69,8 @@ impl FixedCode {
             .iter()
             .map(|group| weight(group.start, group.size))
             .collect();
-        let lengths: Vec<u8> = limited_lengths(&counts, MAX_FIXED_BITS)
-            .into_iter()
-            .flatten()
-            .map(|len| len as u8)
-            .collect();
-        out.extend(
-            lengths
-                .chunks(2)
-                .map(|pair| pair[0] | pair.get(1).map_or(0, |len| len << 4)),
-        );
+        let lengths = limited_lengths(&counts, MAX_FIXED_BITS);
+        put_nibbles(lengths.into_iter().flatten(), out);
     }
 
     /// Reads what [`describe`](Self::describe) wrote with the same `default_order`.
@@ -88,27 +82,8 @@ impl FixedCode {
         let order =
             completed(first.collect::<Result<_, _>>()?, default_order).ok_or(Corrupt(MALFORMED))?;
         let groups = groups_for(size, Delta::DEFAULT);
-        let halves = input
-            .bytes(groups.len().div_ceil(2))?
-            .iter()
-            .flat_map(|byte| [byte & 15, byte >> 4]);
-        let lengths: Vec<Option<u32>> = halves
-            .take(groups.len())
-            .map(|len| Some(len.into()))
-            .collect();
-        ensure(
-            lengths.iter().flatten().all(|&len| len <= MAX_FIXED_BITS),
-            MALFORMED,
-        )?;
-        ensure(
-            lengths
-                .iter()
-                .flatten()
-                .map(|len| 1 << (MAX_FIXED_BITS - len))
-                .sum::<u32>()
-                == 1 << MAX_FIXED_BITS,
-            MALFORMED,
-        )?;
+        let lengths: Vec<_> = read_nibbles(input, groups.len())?.map(Some).collect();
+        ensure(is_complete(&lengths, MAX_FIXED_BITS), MALFORMED)?;
         let mut code = Self {
             order,
             codewords: vec![0; size],

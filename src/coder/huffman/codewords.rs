@@ -42,16 +42,30 @@ pub fn put_code(counts: &[u32], groups: &[Group], out: &mut Vec<u8>) -> Vec<Code
         .map_or(0, |last| last + 1);
     let lengths = code_lengths(&counts[..used]);
     put_number(out, used);
-    let stored =
-        |length: Option<&Option<u32>>| length.copied().flatten().map_or(0, |len| len as u8 + 1);
-    out.extend(
-        lengths
-            .chunks(2)
-            .map(|pair| stored(pair.first()) | stored(pair.get(1)) << 4),
-    );
+    put_nibbles(lengths.iter().map(|len| len.map_or(0, |len| len + 1)), out);
     let mut code = vec![Codeword::default(); groups.len()];
     assign_codewords(&lengths, groups, |index, codeword| code[index] = codeword);
     code
+}
+
+/// Appends `values` in four bits each, the low half of a byte first.
+pub fn put_nibbles(mut values: impl Iterator<Item = u32>, out: &mut Vec<u8>) {
+    while let Some(low) = values.next() {
+        out.push((low | values.next().unwrap_or(0) << 4) as u8);
+    }
+}
+
+/// Reads the `count` values that [`put_nibbles`] wrote.
+pub fn read_nibbles(input: &mut Input, count: usize) -> Result<impl Iterator<Item = u32>, Corrupt> {
+    let bytes = input.bytes(count.div_ceil(2))?.iter();
+    let nibbles = bytes.flat_map(|byte| [byte & 15, byte >> 4]);
+    Ok(nibbles.take(count).map(u32::from))
+}
+
+/// Whether codewords of these `lengths` make a complete code, in which none is longer than `limit`.
+pub fn is_complete(lengths: &[Option<u32>], limit: u32) -> bool {
+    let share = |&len: &u32| Some(1_u64 << limit.checked_sub(len)?);
+    lengths.iter().flatten().map(share).sum::<Option<u64>>() == Some(1 << limit)
 }
 
 /// About how many bits the codewords take for groups that occur `counts` times, with the code's
@@ -204,20 +218,13 @@ pub struct DecodeTable(Vec<DecodeEntry<u32>>);
 impl DecodeTable {
     pub fn read(input: &mut Input, groups: &[Group]) -> Result<Self, Corrupt> {
         let used = input.number(groups.len(), "a Huffman code has too many groups")?;
-        let stored = input
-            .bytes(used.div_ceil(2))?
-            .iter()
-            .flat_map(|byte| [byte & 15, byte >> 4]);
-        let lengths: Vec<_> = stored
-            .take(used)
-            .map(|stored| u32::from(stored).checked_sub(1))
+        let lengths: Vec<_> = read_nibbles(input, used)?
+            .map(|stored| stored.checked_sub(1))
             .collect();
-        let filled: u64 = lengths
-            .iter()
-            .flatten()
-            .map(|len| 1 << (MAX_BITS - len))
-            .sum();
-        ensure(filled == 1 << MAX_BITS, "a Huffman code is not complete")?;
+        ensure(
+            is_complete(&lengths, MAX_BITS),
+            "a Huffman code is not complete",
+        )?;
         let longest = lengths.iter().flatten().max().unwrap_or(&0);
         let mut entries = vec![DecodeEntry::default(); 1 << longest];
         assign_codewords(&lengths, groups, |_, codeword| {
