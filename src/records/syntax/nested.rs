@@ -55,6 +55,7 @@ impl Keys {
     #[inline(always)]
     fn is_name(&mut self, hash: u64) -> bool {
         self.count += 1;
+        // The table is made late, so that a short text, such as one cell, does without it.
         if self.count == Self::LEARNING / 8 {
             self.seen = vec![0; 1 << 16];
         }
@@ -181,6 +182,7 @@ impl Nested {
         mut start: usize,
         quote: u8,
     ) -> Option<(Span, usize)> {
+        const MAX_REREAD_LEN: usize = 256;
         const AFTER_STRING: Class = Class::of(b",:}]) \r\n\0");
         if self == Self::Quoted {
             let is_doubled =
@@ -202,7 +204,9 @@ impl Nested {
                 }
                 // A long string that ends badly is taken as it is. Going back to `start` would read
                 // a text of escaped quotes over and over.
-                _ if at - start > 256 => return Some((Span::new(start, at.min(scan.end)), at)),
+                _ if at - start > MAX_REREAD_LEN => {
+                    return Some((Span::new(start, at.min(scan.end)), at));
+                }
                 _ => return None,
             }
         }

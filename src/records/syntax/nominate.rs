@@ -150,6 +150,14 @@ impl<'a> Excerpt<'a> {
             .sum()
     }
 
+    fn separators(&self) -> usize {
+        self.count(b" \t,;:|")
+    }
+
+    fn has_many_spaces(&self) -> bool {
+        self.count(b" ") * 30 > self.bytes.len()
+    }
+
     /// The number of words in each line, sorted.
     fn word_counts(&self) -> Vec<usize> {
         let words = |line: &&[u8]| {
@@ -265,17 +273,16 @@ impl<'a> Excerpt<'a> {
         }
         let has_digit = |line: &[u8]| line.iter().take(160).any(u8::is_ascii_digit);
         let is_log = self.digits() * 16 > self.bytes.len() && self.mostly(6, has_digit);
-        let is_wordy = self.count(b" ") * 30 > self.bytes.len();
         let tabs = || self.ragged_table().filter(|table| table.delimiter == b'\t');
         if let Some(table) = self.table().or_else(tabs) {
             Some(Grammar::Table(table))
         } else if self.is_stanzas() {
             Some(Grammar::Lines(Lines::Stanzas))
-        } else if !is_wordy
+        } else if !self.has_many_spaces()
             && (self.is_sorted() || self.count(b"0123456789.-\r\n") == self.bytes.len())
         {
             Some(Grammar::Lines(Lines::List))
-        } else if is_log && self.count(b" \t,;:|") > 0 && !self.has_lone_digits()
+        } else if is_log && self.separators() > 0 && !self.has_lone_digits()
             || self.starts_alike()
             || is_log && FixedWidth::of(&self.lines).is_some()
         {
@@ -300,8 +307,7 @@ impl<'a> Excerpt<'a> {
             variants.push(with(Rows::AlikeFrom(16)));
         }
         // A log may have equally many commas or bars in each line.
-        let is_wordy =
-            self.count(b" ") * 30 > self.bytes.len() && self.letters() * 4 > self.bytes.len();
+        let is_wordy = self.has_many_spaces() && self.letters() * 4 > self.bytes.len();
         if (is_ragged || wide <= 4) && is_wordy || self.occurrences(b"=\"") > self.count(b"\n") {
             variants.push(Grammar::Log(Log::USUAL));
         }
@@ -314,7 +320,7 @@ impl<'a> Excerpt<'a> {
 
     /// The ways to read lines that have no plain syntax.
     fn readings_of_lines(&self) -> Vec<Grammar> {
-        if self.count(b" \t,;:|") == 0 {
+        if self.separators() == 0 {
             return FixedWidth::of(&self.lines)
                 .map(Grammar::FixedWidth)
                 .into_iter()
@@ -358,7 +364,7 @@ impl<'a> Excerpt<'a> {
         (self.lines.len() < 3
             && self.digits() * 3 > self.bytes.len()
             && self.letters() * 16 < self.bytes.len()
-            && self.count(b" \t,;:|") * 20 > self.bytes.len())
+            && self.separators() * 20 > self.bytes.len())
         .then_some(Grammar::Log(Log::USUAL))
     }
 
