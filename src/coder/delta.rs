@@ -12,7 +12,7 @@ pub struct Delta(u32);
 
 impl Delta {
     pub(crate) const ONE: u32 = 1_000_000;
-    /// The paper's choice for 16-bit letters: 0.01 a bit.
+    /// The paper's choice for 16-bit letters: 0.16, which is 0.01 for each bit of a letter.
     pub(crate) const DEFAULT: Self = Self(160_000);
 
     /// δ in bits a letter, rounded to a millionth.

@@ -5,13 +5,13 @@
 //! at rank 6 is the fourth group and then the two raw bits of 2. Only the group needs a model, and
 //! there are a few dozen of those however large the alphabet is. So a model can afford contexts:
 //!
-//! | folder | methods | what predicts a group |
+//! | module | methods | what predicts a group |
 //! |---|---|---|
 //! | `stream` | `stream` | The group before it |
-//! | `live` | `live` | For a match's integers, the group before it |
+//! | `live` | `live` | No context: only how often each group has come |
 //! | `sorted` | `sort`, `mix` | The letter's class, after move-to-front has taken the recent letters |
 //!
-//! A decoder repeats every step of a model, so the format freezes the constants in these folders,
+//! A decoder repeats every step of a model, so the format freezes the constants in these modules,
 //! unless a comment says that they are the encoder's own.
 
 pub mod live;
