@@ -6,6 +6,7 @@ use std::os::unix::net::UnixStream;
 
 use crate::common::data::noise;
 use crate::common::layout::{Layout, header, with_block_spoilt};
+use crate::common::live::Flushed;
 use crate::common::{BLOCK, archive_of};
 use crate::sandbox::{Running, Sandbox, text};
 
@@ -177,6 +178,21 @@ fn forced_decompression_to_stdout_copies_other_data_after_an_archive() {
             }
         }
     }
+}
+
+/// The decoder reads furthest ahead in a long live block.
+#[test]
+fn forced_decompression_to_stdout_copies_other_data_after_a_live_block() {
+    let sandbox = Sandbox::new();
+    let letters: Vec<u8> = noise(6, 1_500_000)
+        .iter()
+        .map(|byte| b'0' + byte % 64)
+        .collect();
+    let pieces: Vec<_> = letters.chunks(1000).map(<[u8]>::to_vec).collect();
+    let live = Flushed::new(&pieces, &gz_like::Options::new().level(1));
+    let other = noise(3, 1_500_000);
+    sandbox.write("f", [&live.archive[..], &other].concat());
+    assert!(sandbox.run("-dcf f").succeeds() == [live.original, other].concat());
 }
 
 #[test]

@@ -7,8 +7,8 @@ use gz_like::{Error, MAGIC, Pipeline, Totals};
 use super::replay::Replayable;
 use crate::cli::gzip::{self, Gunzip, GzipError};
 
-/// Several times as much as either decoder reads beyond the end of an archive.
-const MAX_READ_AHEAD: usize = 512 << 10;
+/// Twice the most that a decoder reads beyond the end of an archive, which it does after a live block.
+const MAX_READ_AHEAD: usize = 2 << 20;
 const COPY_BUFFER_LEN: usize = 128 << 10;
 
 /// What becomes of an input that is not one of our archives.
