@@ -14,7 +14,7 @@ use super::{Role, Source, Staged, SyncedFolders};
 use crate::cli::console::skip;
 use crate::cli::gzip::Gunzip;
 use crate::cli::name::Name;
-use crate::cli::os::{self, FileKind, Place};
+use crate::cli::os::{self, FileKind, Location};
 
 /// One byte more than a dictionary can have, so that a longer file is not mistaken for one.
 const MAX_READ: u64 = Dictionary::MAX_SIZE as u64 + 1;
@@ -61,12 +61,12 @@ impl DictionaryFile {
     /// Syncs the file, its folder, and the folder of each link that leads to it.
     fn sync(&self) -> io::Result<()> {
         os::sync_unwritten(&self.source.file)?;
-        let place = self.source.place().ok_or(ErrorKind::NotFound)?;
+        let location = self.source.location().ok_or(ErrorKind::NotFound)?;
         let mut synced = SyncedFolders::default();
-        synced.sync(place.folder())?;
-        place
+        synced.sync(location.folder())?;
+        location
             .link_chain()
-            .try_for_each(|place| synced.sync(place.folder()))
+            .try_for_each(|location| synced.sync(location.folder()))
     }
 
     /// Whether `source` holds this dictionary. The bytes decide, since a copy may be the only one.
@@ -78,12 +78,12 @@ impl DictionaryFile {
         }
     }
 
-    /// Whether the regular file at `place` is this dictionary or a copy of it.
-    pub(super) fn is_at(&self, place: &Place) -> bool {
-        place.target().is_ok_and(|file| {
+    /// Whether the regular file at `location` is this dictionary or a copy of it.
+    pub(super) fn is_at(&self, location: &Location) -> bool {
+        location.target().is_ok_and(|file| {
             file.kind == FileKind::File
                 && file.len == self.len()
-                && place
+                && location
                     .open_to_read(file.kind)
                     .is_ok_and(|file| self.is_all_of(file))
         })
@@ -107,8 +107,12 @@ pub fn set_aside_dictionary(
     new: &Dictionary,
     durably: bool,
 ) -> Result<Option<PathBuf>> {
-    let is_file = |place: &Place| place.target().is_ok_and(|file| file.kind == FileKind::File);
-    if !is_file(&Place::of(path)?) {
+    let is_file = |location: &Location| {
+        location
+            .target()
+            .is_ok_and(|file| file.kind == FileKind::File)
+    };
+    if !is_file(&Location::of(path)?) {
         return Ok(None);
     }
     let (content, source) = read_up_to(path, MAX_READ)
@@ -123,14 +127,14 @@ pub fn set_aside_dictionary(
     };
     let aside = with_suffix(path, format!(".{:08x}", old.checksum()));
     let copy = || {
-        let place = Place::of(&aside)?;
+        let location = Location::of(&aside)?;
         // An earlier run may have left the same copy. It is written again, so that it is synced.
-        let is_taken = is_file(&place);
+        let is_taken = is_file(&location);
         ensure!(
             !is_taken || read_up_to(&aside, MAX_READ)?.0 == content,
             "another file has that name"
         );
-        let mut staged = Staged::new(place, &aside, is_taken)?;
+        let mut staged = Staged::new(location, &aside, is_taken)?;
         staged.content.write_all(&content)?;
         // Where attributes cannot be given, the copy stays private.
         let _ = staged.take_attributes(&source);

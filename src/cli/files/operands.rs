@@ -11,10 +11,10 @@ use super::{Purpose, Source};
 use crate::cli::args::Flags;
 use crate::cli::console::Console;
 use crate::cli::name::Name;
-use crate::cli::os::{self, FileKind, Folder, Place};
+use crate::cli::os::{self, FileKind, Folder, Location};
 
 fn kind_of(path: &Path) -> Option<FileKind> {
-    Some(Place::of(path).ok()?.entry().ok()?.kind)
+    Some(Location::of(path).ok()?.entry().ok()?.kind)
 }
 
 /// Whether there is something of this name that a run with these flags would work on.

@@ -9,7 +9,7 @@ use anyhow::{Result, ensure};
 
 use super::operand::Operand;
 use crate::cli::console::skip;
-use crate::cli::os::{self, FileKind, FileStatus, Identity, Mapped, Place};
+use crate::cli::os::{self, FileKind, FileStatus, Identity, Location, Mapped};
 use crate::cli::streams::StreamReader;
 
 /// A shorter read is cheaper than a map.
@@ -47,7 +47,7 @@ pub struct Source {
 
 /// The name that was given, and what bore it at first: a link, or the file itself.
 struct NamedEntry {
-    place: Place,
+    location: Location,
     identity: Identity,
 }
 
@@ -93,15 +93,15 @@ impl Source {
 
     /// Judges the file before opening it, because opening a FIFO or a device can block or have effects.
     fn named(operand: &Operand, purpose: Purpose) -> Result<Self> {
-        let place = Place::of(&operand.path)?;
-        let entry = place.entry()?;
+        let location = Location::of(&operand.path)?;
+        let entry = location.entry()?;
         let is_link = entry.kind == FileKind::Link;
-        let is_descriptor = place.names_a_descriptor(entry);
+        let is_descriptor = location.names_a_descriptor(entry);
         let is_careful = purpose.removes && !purpose.force && !is_descriptor;
         if is_link && (is_careful || !operand.is_named) {
             skip!("is a symbolic link, skipped; use -k, -c or -f");
         }
-        let expected = if is_link { place.target()? } else { entry };
+        let expected = if is_link { location.target()? } else { entry };
         let is_file = expected.kind == FileKind::File;
         if expected.kind == FileKind::Folder && !purpose.could_recurse {
             skip!("is a directory, skipped");
@@ -115,7 +115,7 @@ impl Source {
             skip!("has other hard links, skipped; use -k, -c or -f");
         } else if is_careful && expected.is_set_id {
             skip!("is setuid or setgid, skipped; use -k, -c or -f");
-        } else if is_careful && place.has_alternate_streams() {
+        } else if is_careful && location.has_alternate_streams() {
             skip!("has alternate data streams, which would be lost, skipped; use -k, -c or -f");
         }
         if let Some(max_len) = purpose.plain_up_to {
@@ -128,9 +128,9 @@ impl Source {
             );
         }
         let opened = if purpose.removes && is_file {
-            place.open_to_remove()
+            location.open_to_remove()
         } else {
-            place.open_to_read(expected.kind)
+            location.open_to_read(expected.kind)
         };
         if purpose.removes
             && opened
@@ -142,7 +142,7 @@ impl Source {
         let identity = entry.identity;
         let source = Self::new(
             opened?,
-            (!is_descriptor).then_some(NamedEntry { place, identity }),
+            (!is_descriptor).then_some(NamedEntry { location, identity }),
         )?;
         if is_file && source.identity() != expected.identity {
             skip!("was replaced while it was being opened, skipped");
@@ -182,11 +182,11 @@ impl Source {
     /// Whether it is a regular file with a name. Others have no attributes to pass on, and are never
     /// removed.
     pub fn is_named_file(&self) -> bool {
-        self.place().is_some()
+        self.location().is_some()
     }
 
-    pub(super) fn place(&self) -> Option<&Place> {
-        Some(&self.entry.as_ref().filter(|_| self.is_file())?.place)
+    pub(super) fn location(&self) -> Option<&Location> {
+        Some(&self.entry.as_ref().filter(|_| self.is_file())?.location)
     }
 
     /// Makes a read from a stream fail with `WouldBlock` once a byte has waited for `delay`.
@@ -204,8 +204,8 @@ impl Source {
 
     /// Warns unless the name still leads to the same file, with the same content.
     pub fn ensure_unchanged(&self) -> Result<()> {
-        if let Some(NamedEntry { place, identity }) = &self.entry
-            && !place.entry().is_ok_and(|now| now.identity == *identity)
+        if let Some(NamedEntry { location, identity }) = &self.entry
+            && !location.entry().is_ok_and(|now| now.identity == *identity)
         {
             skip!("was moved or replaced while it was being read, and is kept");
         }
@@ -219,7 +219,7 @@ impl Source {
     /// Removes the name that was given: a link, never its target.
     pub fn remove(&self) -> Result<()> {
         self.ensure_unchanged()?;
-        if let Some(Err(error)) = self.place().map(Place::remove) {
+        if let Some(Err(error)) = self.location().map(Location::remove) {
             skip!("is kept, because it cannot be removed: {error}");
         }
         Ok(())

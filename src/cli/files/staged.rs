@@ -12,7 +12,7 @@ use super::holes::SparseWriter;
 use super::{Source, SyncedFolders};
 use crate::cli::console::skip;
 use crate::cli::name::Name;
-use crate::cli::os::{self, Identity, Place, Temporary};
+use crate::cli::os::{self, Identity, Location, Temporary};
 
 /// An output that is being written under its temporary name.
 pub struct Staged {
@@ -29,19 +29,19 @@ pub struct Sealed {
 
 /// An output that has its final name.
 pub struct Placed {
-    place: Place,
+    location: Location,
     pub path: PathBuf,
 }
 
 impl Staged {
-    pub(super) fn new(place: Place, path: &Path, may_overwrite: bool) -> io::Result<Self> {
-        let (temporary, file) = Temporary::create(&place)?;
+    pub(super) fn new(location: Location, path: &Path, may_overwrite: bool) -> io::Result<Self> {
+        let (temporary, file) = Temporary::create(&location)?;
         let path = path.to_owned();
         Ok(Self {
             content: SparseWriter::new(file),
             name: Sealed {
                 temporary,
-                destination: Placed { place, path },
+                destination: Placed { location, path },
                 may_overwrite,
             },
         })
@@ -49,7 +49,7 @@ impl Staged {
 
     /// A file that is going to take the place of the one at `path`, with no question asked.
     pub fn over(path: &Path) -> Result<Self> {
-        let staged = Place::of(path).and_then(|place| Self::new(place, path, true));
+        let staged = Location::of(path).and_then(|location| Self::new(location, path, true));
         staged.context("cannot create a file beside it")
     }
 
@@ -83,7 +83,7 @@ impl Staged {
     }
 
     pub fn take_usual_mode(&self) -> io::Result<()> {
-        os::set_usual_access(self.file(), &self.name.destination.place)
+        os::set_usual_access(self.file(), &self.name.destination.location)
     }
 
     /// Closes it. If `durably`, its content is on the disk when this returns.
@@ -111,16 +111,18 @@ pub fn close(file: File, durably: bool) -> Result<(), Error> {
 impl Sealed {
     /// The file whose place it would take.
     pub fn would_replace(&self) -> Option<Identity> {
-        let existing = self.may_overwrite.then(|| self.destination.place.entry());
+        let existing = self
+            .may_overwrite
+            .then(|| self.destination.location.entry());
         Some(existing?.ok()?.identity)
     }
 
     pub fn rename(self) -> Result<Placed> {
-        let (place, shown) = (&self.destination.place, Name(&self.destination.path));
+        let (location, shown) = (&self.destination.location, Name(&self.destination.path));
         let renamed = if self.may_overwrite {
-            self.temporary.rename_over(place)
+            self.temporary.rename_over(location)
         } else {
-            self.temporary.rename_if_free(place)
+            self.temporary.rename_if_free(location)
         };
         match renamed {
             Err(error) if error.kind() == ErrorKind::AlreadyExists => {
@@ -137,13 +139,13 @@ impl Placed {
     pub fn sync_name(&self, synced: &mut SyncedFolders) -> Result<()> {
         let name = Name(&self.path);
         synced
-            .sync(self.place.folder())
+            .sync(self.location.folder())
             .with_context(|| format!("cannot sync the folder of {name}; see --no-sync"))
     }
 
     /// Warns if another program has taken the file away since the rename.
     pub fn ensure_present(&self) -> Result<()> {
-        if self.place.entry().is_err() {
+        if self.location.entry().is_err() {
             skip!("is kept, because {} has been removed", Name(&self.path));
         }
         Ok(())

@@ -10,7 +10,7 @@ use super::{Placed, Source, Staged};
 use crate::cli::args::Flags;
 use crate::cli::console::{Console, skip};
 use crate::cli::name::Name;
-use crate::cli::os::{self, FileKind, FileStatus, Identity, Place};
+use crate::cli::os::{self, FileKind, FileStatus, Identity, Location};
 use crate::cli::streams::StreamWriter;
 
 pub enum Target {
@@ -42,17 +42,17 @@ impl Target {
         console: Option<&Console>,
     ) -> Result<Self> {
         let cannot_create = || format!("cannot create {}", Name(path));
-        let place =
-            Place::near(path, source.and_then(Source::place)).with_context(cannot_create)?;
-        let entry = match place.entry() {
+        let location =
+            Location::near(path, source.and_then(Source::location)).with_context(cannot_create)?;
+        let entry = match location.entry() {
             Err(error) if error.kind() == ErrorKind::NotFound => None,
             entry => Some(entry.with_context(cannot_create)?),
         };
         let confirm = || confirm_overwrite(path, flags, console);
         if let Some(entry) = entry {
-            let is_descriptor = place.names_a_descriptor(entry);
+            let is_descriptor = location.names_a_descriptor(entry);
             // A dangling link leads nowhere, and is replaced like a file.
-            let existing = place.target().ok();
+            let existing = location.target().ok();
             if let Some(existing) = existing {
                 ensure!(
                     existing.kind != FileKind::Folder,
@@ -62,7 +62,7 @@ impl Target {
                 ensure_distinct(existing, source)?;
                 let dictionary = flags.tuning.loaded.as_ref();
                 ensure!(
-                    dictionary.is_none_or(|dictionary| !dictionary.is_at(&place)),
+                    dictionary.is_none_or(|dictionary| !dictionary.is_at(&location)),
                     "{} is the dictionary in use, and is not overwritten",
                     Name(path)
                 );
@@ -73,14 +73,14 @@ impl Target {
                 if flags.output.is_none() || kind == FileKind::BlockDevice {
                     confirm()?;
                 }
-                let file = place.open_to_write(kind);
+                let file = location.open_to_write(kind);
                 let file = file.with_context(|| format!("cannot open {}", Name(path)))?;
                 return Self::stream(file, source);
             }
             confirm()?;
         }
         let may_overwrite = flags.force || entry.is_some();
-        let staged = Staged::new(place, path, may_overwrite).with_context(cannot_create)?;
+        let staged = Staged::new(location, path, may_overwrite).with_context(cannot_create)?;
         Ok(Self::File(staged))
     }
 

@@ -4,9 +4,9 @@
 //! supply mechanisms only. What may be done to a file, and in what order, is decided in `files/` and
 //! `job/`, which are the same everywhere. All of the program's `unsafe` is in this folder.
 //!
-//! For example, to write `logs/a.gzl` the caller makes a [`Place`] of that path, creates a
-//! [`Temporary`] beside it, writes and [`sync`]s the file, renames it to the place, and syncs the
-//! place's [`Folder`]. On Unix those are calls relative to a descriptor of `logs`. On Windows they
+//! For example, to write `logs/a.gzl` the caller makes a [`Location`] of that path, creates a
+//! [`Temporary`] beside it, writes and [`sync`]s the file, renames it to the location, and syncs
+//! its [`Folder`]. On Unix those are calls relative to a descriptor of `logs`. On Windows they
 //! use the folder's full path and the file's handle.
 
 mod status;
@@ -25,7 +25,7 @@ pub use status::{ChangeTimes, FileKind, FileStatus, FolderEntry, Identity};
 use temporary_names::{TEMPORARY_PREFIX, random_tag, with_free_name};
 
 // Files and folders.
-pub use system::{Folder, Place, Temporary, close, status_of, sync, sync_unwritten};
+pub use system::{Folder, Location, Temporary, close, status_of, sync, sync_unwritten};
 // Their content and attributes.
 pub use system::{copy_attributes, copy_mapped, may_all_read, read_at, set_usual_access};
 // Their names.

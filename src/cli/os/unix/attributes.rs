@@ -7,8 +7,8 @@ use std::path::Path;
 
 use rustix::fs::Mode;
 
+use super::location::Location;
 use super::owners::change_owner;
-use super::place::Place;
 use super::temporary::Temporary;
 use crate::cli::os::FileKind;
 
@@ -27,15 +27,15 @@ pub fn copy_attributes(source: &File, original: &Metadata, output: &File) -> io:
     timed.and(opened)
 }
 
-/// Gives the mode that a shell's redirection would have given a new file at `place`, but no access
+/// Gives the mode that a shell's redirection would have given a new file at `location`, but no access
 /// that the file now there does not give.
-pub fn set_usual_access(output: &File, place: &Place) -> io::Result<()> {
+pub fn set_usual_access(output: &File, location: &Location) -> io::Result<()> {
     // The umask, or else the folder's default access list, decides. An empty file shows how.
-    let (_name, sample) = Temporary::with_mode(place, Mode::from_raw_mode(0o666))?;
+    let (_name, sample) = Temporary::with_mode(location, Mode::from_raw_mode(0o666))?;
     let usual = sample.metadata()?.mode() & EVERYONE;
-    let old = match place.target() {
+    let old = match location.target() {
         Err(error) if error.kind() == ErrorKind::NotFound => return set_mode(output, usual),
-        Ok(old) if old.kind == FileKind::File => place.open_to_read(old.kind).ok(),
+        Ok(old) if old.kind == FileKind::File => location.open_to_read(old.kind).ok(),
         _ => None,
     };
     match old {

@@ -11,7 +11,7 @@ use rustix::io::Errno;
 
 use super::cleanup::NameGuard;
 use super::folder::Folder;
-use super::place::Place;
+use super::location::Location;
 use crate::cli::os::with_free_name;
 
 pub struct Temporary {
@@ -22,13 +22,13 @@ pub struct Temporary {
 }
 
 impl Temporary {
-    /// Creates a file beside `place` that only the user may open.
-    pub fn create(place: &Place) -> io::Result<(Self, File)> {
-        Self::with_mode(place, Mode::RUSR | Mode::WUSR)
+    /// Creates a file beside `location` that only the user may open.
+    pub fn create(location: &Location) -> io::Result<(Self, File)> {
+        Self::with_mode(location, Mode::RUSR | Mode::WUSR)
     }
 
-    pub(super) fn with_mode(place: &Place, mode: Mode) -> io::Result<(Self, File)> {
-        let folder = &place.folder;
+    pub(super) fn with_mode(location: &Location, mode: Mode) -> io::Result<(Self, File)> {
+        let folder = &location.folder;
         let flags = OFlags::RDWR | OFlags::CREATE | OFlags::EXCL | OFlags::CLOEXEC;
         let create = |name: &OsStr| Ok(File::from(openat(folder, name, flags, mode)?));
         let (name_guard, file) = with_free_name(|| NameGuard::create(folder.as_fd(), create))?;
@@ -40,21 +40,21 @@ impl Temporary {
         Ok((temporary, file))
     }
 
-    /// Gives it the name of the place that it was created beside, whatever bears that name now.
-    pub fn rename_over(mut self, place: &Place) -> io::Result<()> {
+    /// Gives it the name of the location that it was created beside, whatever bears that name now.
+    pub fn rename_over(mut self, location: &Location) -> io::Result<()> {
         renameat(
             &self.folder,
             self.name_guard.name(),
             &self.folder,
-            place.name(),
+            location.name(),
         )?;
         self.is_renamed = true;
         Ok(())
     }
 
     /// Fails with `AlreadyExists` if the name is taken. It uses the surest way that the file system has.
-    pub fn rename_if_free(mut self, place: &Place) -> io::Result<()> {
-        let (folder, own, name) = (&self.folder, self.name_guard.name(), place.name());
+    pub fn rename_if_free(mut self, location: &Location) -> io::Result<()> {
+        let (folder, own, name) = (&self.folder, self.name_guard.name(), location.name());
         match rename_without_replacing(folder, own, name) {
             Ok(()) => {
                 self.is_renamed = true;
@@ -72,7 +72,7 @@ impl Temporary {
         // This leaves a moment in which another program could take the name, but there is no other way.
         match statat(folder, name, AtFlags::SYMLINK_NOFOLLOW) {
             Ok(_) => Err(Errno::EXIST.into()),
-            Err(Errno::NOENT) => self.rename_over(place),
+            Err(Errno::NOENT) => self.rename_over(location),
             Err(error) => Err(error.into()),
         }
     }

@@ -6,7 +6,7 @@ use std::io::{self, ErrorKind};
 use std::os::windows::fs::FileTimesExt;
 use std::path::Path;
 
-use super::place::Place;
+use super::location::Location;
 use super::security::{Inheritance, copy_access_list};
 use super::temporary::Temporary;
 use super::unless_unsupported;
@@ -21,14 +21,14 @@ pub fn copy_attributes(source: &File, original: &Metadata, output: &File) -> io:
     timed.and(listed).and(marked)
 }
 
-/// Gives the access that a redirection would have given at `place`: that of the file which is there,
+/// Gives the access that a redirection would have given at `location`: that of the file which is there,
 /// or else what the folder hands down.
-pub fn set_usual_access(output: &File, place: &Place) -> io::Result<()> {
-    match place.open_to_read(FileKind::File) {
+pub fn set_usual_access(output: &File, location: &Location) -> io::Result<()> {
+    match location.open_to_read(FileKind::File) {
         Ok(old) => copy_access_list(&old, output, Inheritance::Blocked),
         Err(error) if error.kind() == ErrorKind::NotFound => {
             // An empty file shows what a new one gets.
-            let (_name, sample) = Temporary::with_security(place, None)?;
+            let (_name, sample) = Temporary::with_security(location, None)?;
             copy_access_list(&sample, output, Inheritance::Allowed)
         }
         Err(error) => Err(error),

@@ -22,7 +22,7 @@ use windows_sys::Win32::Storage::FileSystem::{
 
 use super::attributes::set_read_only;
 use super::interrupts::Cleanup;
-use super::place::Place;
+use super::location::Location;
 use super::security::SecurityDescriptor;
 use super::{check, name_sharing_violation};
 use crate::cli::os::{TEMPORARY_PREFIX, random_tag, with_free_name};
@@ -33,21 +33,21 @@ pub struct Temporary {
 }
 
 impl Temporary {
-    /// Creates a file beside `place` that only the user may open.
-    pub fn create(place: &Place) -> io::Result<(Self, File)> {
-        Self::with_security(place, Some(&SecurityDescriptor::private()?))
+    /// Creates a file beside `location` that only the user may open.
+    pub fn create(location: &Location) -> io::Result<(Self, File)> {
+        Self::with_security(location, Some(&SecurityDescriptor::private()?))
     }
 
     /// With no `security`, the file gets the access that its folder hands down.
     pub(super) fn with_security(
-        place: &Place,
+        location: &Location,
         security: Option<&SecurityDescriptor>,
     ) -> io::Result<(Self, File)> {
         let (cleanup, file) = Cleanup::register(|| {
             let file = Arc::new(with_free_name(|| {
                 let tag = random_tag().map(char::from);
                 let name = TEMPORARY_PREFIX.chars().chain(tag).collect::<String>();
-                create_new(&place.folder().0.join(name), security)
+                create_new(&location.folder().0.join(name), security)
             })?);
             let doomed = Arc::clone(&file);
             Ok((move || drop(remove(&doomed)), file))
@@ -56,12 +56,12 @@ impl Temporary {
         Ok((Self { file, cleanup }, content))
     }
 
-    pub fn rename_over(self, place: &Place) -> io::Result<()> {
-        let rename = || place.despite_read_only(|| rename(&self.file, &place.path, true));
+    pub fn rename_over(self, location: &Location) -> io::Result<()> {
+        let rename = || location.despite_read_only(|| rename(&self.file, &location.path, true));
         self.cleanup.cancel_after(rename).map_err(|error| {
             // If the old file is open, the rename only says that access is denied.
             let mut alone = File::options();
-            let opened = alone.access_mode(DELETE).share_mode(0).open(&place.path);
+            let opened = alone.access_mode(DELETE).share_mode(0).open(&location.path);
             let busy = opened.err().map(name_sharing_violation);
             busy.filter(|busy| busy.kind() == ErrorKind::ResourceBusy)
                 .unwrap_or(error)
@@ -69,9 +69,9 @@ impl Temporary {
     }
 
     /// Fails with `AlreadyExists` if the name is taken.
-    pub fn rename_if_free(self, place: &Place) -> io::Result<()> {
+    pub fn rename_if_free(self, location: &Location) -> io::Result<()> {
         self.cleanup
-            .cancel_after(|| rename(&self.file, &place.path, false))
+            .cancel_after(|| rename(&self.file, &location.path, false))
     }
 }
 

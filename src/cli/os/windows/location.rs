@@ -17,7 +17,7 @@ use super::status::{status_of, status_of_device};
 use super::{alternate_streams, name_sharing_violation};
 use crate::cli::os::{FileKind, FileStatus};
 
-pub struct Place {
+pub struct Location {
     folder: Folder,
     /// A verbatim path, or that of a device.
     pub(super) path: PathBuf,
@@ -55,7 +55,7 @@ fn device_at(path: &Path) -> Option<FileKind> {
     }
 }
 
-impl Place {
+impl Location {
     pub fn of(path: &Path) -> io::Result<Self> {
         let absolute = path::absolute(path)?;
         if let device @ Some(_) = device_at(&absolute) {

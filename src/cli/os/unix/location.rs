@@ -15,7 +15,7 @@ use crate::cli::os::{FileKind, FileStatus};
 /// The longest chain of links that is followed. Linux has the same limit.
 const MAX_LINKS: usize = 40;
 
-pub struct Place {
+pub struct Location {
     pub(super) folder: Arc<Folder>,
     /// The path as it was given. Only its last name is used once the folder is open.
     path: PathBuf,
@@ -34,7 +34,7 @@ fn split(path: &Path) -> (&Path, &OsStr) {
     )
 }
 
-impl Place {
+impl Location {
     pub fn of(path: &Path) -> io::Result<Self> {
         Self::near(path, None)
     }
@@ -110,11 +110,11 @@ impl Place {
         if cfg!(target_os = "linux") && entry.kind != FileKind::Link {
             return false;
         }
-        let is_one = |place: &Self| {
-            let is_number = place.name().as_bytes().iter().all(u8::is_ascii_digit);
-            is_number && place.folder.holds_descriptors()
+        let is_one = |location: &Self| {
+            let is_number = location.name().as_bytes().iter().all(u8::is_ascii_digit);
+            is_number && location.folder.holds_descriptors()
         };
-        is_one(self) || self.link_chain().any(|place| is_one(&place))
+        is_one(self) || self.link_chain().any(|location| is_one(&location))
     }
 
     /// Where this link points, where that one points, and so on. It is empty if this is no link.
