@@ -6,9 +6,8 @@ use std::time::Duration;
 
 use clap::Parser;
 use gz_like::coder::{Delta, GroupSizes};
-use gz_like::{Alphabet, BufferCache, Method, Options, Pipeline};
+use gz_like::{Alphabet, BufferCache, Dictionary, Method, Options, Pipeline};
 
-use super::files::DictionaryFile;
 use super::values::{self, ByteRange};
 
 pub const DEFAULT_SUFFIX: &str = ".gzl";
@@ -153,8 +152,8 @@ impl Flags {
         static CACHE: BufferCache = BufferCache::new();
         let threads = self.threads.unwrap_or(usize::from(self.single_thread));
         let mut pipeline = Pipeline::new().threads(threads).buffer_cache(&CACHE);
-        if let Some(loaded) = &self.tuning.loaded {
-            pipeline = pipeline.dictionary(&loaded.dictionary);
+        if let Some(dictionary) = &self.tuning.loaded {
+            pipeline = pipeline.dictionary(dictionary);
         }
         self.memory.map_or(pipeline, |bytes| pipeline.memory(bytes))
     }
@@ -220,8 +219,9 @@ pub struct Tuning {
     /// Use a dictionary that --train has made; it then takes the same one to decompress
     #[arg(short = 'D', long, value_name = "FILE")]
     pub dictionary: Option<PathBuf>,
+    /// The content of that file, once it has been read.
     #[arg(skip)]
-    pub loaded: Option<DictionaryFile>,
+    pub loaded: Option<Dictionary>,
     /// The most bytes that --train writes, 4K to 16M; --maxdict is the same [default: 110K]
     #[arg(long, alias = "maxdict", value_name = "SIZE", value_parser = values::size)]
     pub dictionary_size: Option<u64>,
@@ -245,8 +245,8 @@ impl Tuning {
         if let Some(method) = self.method {
             options = options.method(method);
         }
-        if let Some(loaded) = &self.loaded {
-            options = options.dictionary(&loaded.dictionary);
+        if let Some(dictionary) = &self.loaded {
+            options = options.dictionary(dictionary);
         }
         if let Some(window) = self.window {
             options = options.window(window);

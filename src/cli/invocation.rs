@@ -60,6 +60,8 @@ pub struct Invocation {
     /// The word that named the command, if one did.
     pub word: Option<&'static str>,
     pub flags: Flags,
+    /// The file that `-D` names.
+    pub dictionary: Option<DictionaryFile>,
 }
 
 fn is_called(words: &[OsString], name: &str) -> bool {
@@ -107,15 +109,15 @@ pub fn parse(mut words: Vec<OsString>) -> Result<Invocation> {
     if flags.output.as_ref().is_some_and(is_dash) {
         (flags.output, flags.stdout) = (None, true);
     }
+    let mut dictionary = None;
     if !flags.asks_for_help() {
         check_flags(command, &flags)?;
         check_stdin(&flags)?;
         let tuning = &mut flags.tuning;
-        tuning.loaded = tuning
-            .dictionary
-            .as_deref()
-            .map(DictionaryFile::load)
-            .transpose()?;
+        if let Some(path) = &tuning.dictionary {
+            let file = dictionary.insert(DictionaryFile::load(path)?);
+            tuning.loaded = Some(file.dictionary.clone());
+        }
         if matches!(command, Command::Compress | Command::Recompress) {
             tuning.options().check()?;
         }
@@ -140,6 +142,7 @@ pub fn parse(mut words: Vec<OsString>) -> Result<Invocation> {
         command,
         word: named.map(|&(word, _)| word),
         flags,
+        dictionary,
     })
 }
 

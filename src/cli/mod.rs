@@ -57,6 +57,7 @@ fn dispatch(words: Vec<OsString>, console: &mut Console) -> Result<()> {
         command,
         word,
         flags,
+        dictionary,
     } = invocation::parse(words)?;
     console.quiet = flags.quiet;
     // In `gz-like *`, the first file may happen to have the name of a command.
@@ -80,7 +81,7 @@ fn dispatch(words: Vec<OsString>, console: &mut Console) -> Result<()> {
         | Command::Decompress
         | Command::Cat
         | Command::Test => {
-            job::run_all(command, &flags, console);
+            job::run_all(command, &flags, dictionary.as_ref(), console);
             Ok(())
         }
     }

@@ -34,7 +34,7 @@ pub fn train(flags: &Flags, console: &mut Console) -> Result<()> {
     let trainer = Trainer::with_size(size.unwrap_or(Trainer::DEFAULT_SIZE))?;
     let operands = files::operands(flags, Role::Original, console);
     let mut target = match &flags.output {
-        Some(path) => Target::at(path, None, flags, Some(console))?,
+        Some(path) => Target::at(path, None, None, flags, Some(console))?,
         None => Target::stdout(None)?,
     };
     ensure!(

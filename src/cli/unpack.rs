@@ -31,8 +31,8 @@ impl<'a> Unpacked<'a> {
         }
         let half_of_memory = flags.memory.map(|bytes| bytes / 2);
         let mut decoder = Decoder::new(input).memory(half_of_memory.unwrap_or(u64::MAX));
-        if let Some(loaded) = &flags.tuning.loaded {
-            decoder = decoder.dictionary(&loaded.dictionary);
+        if let Some(dictionary) = &flags.tuning.loaded {
+            decoder = decoder.dictionary(dictionary);
         }
         Ok(Self {
             original: Box::new(decoder),

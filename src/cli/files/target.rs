@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::{Placed, Source, Staged};
+use super::{DictionaryFile, Placed, Source, Staged};
 use crate::cli::args::Flags;
 use crate::cli::console::{Console, skip};
 use crate::cli::name::Name;
@@ -38,6 +38,7 @@ impl Target {
     pub fn at(
         path: &Path,
         source: Option<&Source>,
+        dictionary: Option<&DictionaryFile>,
         flags: &Flags,
         console: Option<&Console>,
     ) -> Result<Self> {
@@ -60,7 +61,6 @@ impl Target {
                     Name(path)
                 );
                 ensure_distinct(existing, source)?;
-                let dictionary = flags.tuning.loaded.as_ref();
                 ensure!(
                     dictionary.is_none_or(|dictionary| !dictionary.is_at(&location)),
                     "{} is the dictionary in use, and is not overwritten",

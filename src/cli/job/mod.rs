@@ -21,7 +21,7 @@ use std::io::{self, IsTerminal};
 
 use super::args::Flags;
 use super::console::{Console, Warning};
-use super::files::{self, FoundFiles, Operand};
+use super::files::{self, DictionaryFile, FoundFiles, Operand};
 use super::invocation::Command;
 use super::progress::Progress;
 use batch::FileBatch;
@@ -30,7 +30,12 @@ use single::Job;
 /// One file below this size is done before a bar would show, so it gets no thread for one.
 const QUICK_INPUT: u64 = 256 << 10;
 
-pub fn run_all(command: Command, flags: &Flags, console: &mut Console) {
+pub fn run_all(
+    command: Command,
+    flags: &Flags,
+    dictionary: Option<&DictionaryFile>,
+    console: &mut Console,
+) {
     let FoundFiles {
         operands,
         gzip_files,
@@ -49,6 +54,7 @@ pub fn run_all(command: Command, flags: &Flags, console: &mut Console) {
     let job = |operand| Job {
         command,
         flags,
+        dictionary,
         console,
         operand,
     };

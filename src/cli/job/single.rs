@@ -28,6 +28,7 @@ use crate::cli::unpack::Unpacked;
 pub struct Job<'a> {
     pub command: Command,
     pub flags: &'a Flags,
+    pub dictionary: Option<&'a DictionaryFile>,
     pub console: &'a Console,
     pub operand: &'a Operand,
 }
@@ -72,8 +73,7 @@ impl Job<'_> {
 
     /// The dictionary that it will take to decode the output.
     fn output_dictionary(&self) -> Option<&DictionaryFile> {
-        let loaded = self.flags.tuning.loaded.as_ref();
-        loaded.filter(|_| !self.is_decoding())
+        self.dictionary.filter(|_| !self.is_decoding())
     }
 
     /// Whether the output needs a dictionary that may exist nowhere after the run.
@@ -160,16 +160,16 @@ impl Job<'_> {
     /// Opens the output. With no `console`, one that would need a question is an error.
     pub fn open_target(&self, source: &Source, console: Option<&Console>) -> Result<Target> {
         let flags = self.flags;
-        if let Some(loaded) = &flags.tuning.loaded
+        if let Some(dictionary) = self.dictionary
             && (self.purpose().in_place || self.removes(source))
-            && loaded.is_held_by(source, self.command.role())
+            && dictionary.is_held_by(source, self.command.role())
         {
             skip!("is the dictionary in use, skipped");
         }
         if source.is_encrypted() && self.writes_file() && !flags.force {
             skip!("is encrypted, and its output might not be, skipped; use -c or -f");
         }
-        let at = |path: &Path| Target::at(path, Some(source), flags, console);
+        let at = |path: &Path| Target::at(path, Some(source), self.dictionary, flags, console);
         let mut target = match &flags.output {
             _ if self.command == Command::Test => Target::Nowhere(io::sink()),
             Some(path) => at(path)?,
