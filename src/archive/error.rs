@@ -2,6 +2,9 @@
 
 use std::io;
 
+use crate::bits::Refusal;
+use crate::format::ParseError;
+
 /// Why compressing or decompressing failed. An `offset` counts bytes of the compressed input.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -107,6 +110,21 @@ fn size(bytes: u64, round: fn(u64, u64) -> u64) -> String {
         ..1024 => format!("{bytes} bytes"),
         1024..0x10_0000 => format!("{} KiB", round(bytes, 1 << 10)),
         _ => format!("{} MiB", round(bytes, 1 << 20)),
+    }
+}
+
+/// The public error for the header, record or block at `offset`.
+pub(super) fn explain(fault: impl Into<ParseError>, offset: u64) -> Error {
+    let damaged = |cause| Error::Damaged { offset, cause };
+    match fault.into() {
+        ParseError::Incomplete => Error::Truncated,
+        ParseError::NoMarker => damaged("neither a block nor the end record starts here"),
+        ParseError::Refused(Refusal::Corrupt(cause)) => damaged(cause),
+        ParseError::Refused(Refusal::Unknown(field, value)) => Error::Unsupported {
+            offset,
+            field,
+            value,
+        },
     }
 }
 

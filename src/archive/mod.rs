@@ -26,6 +26,7 @@ mod input;
 mod jobs;
 mod listing;
 mod live;
+mod located;
 mod losses;
 mod options;
 mod payload;

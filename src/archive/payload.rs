@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::buffers::BufferPool;
+use super::error::explain;
 use super::live::SharedLiveBlock;
-use super::reader::{Located, explain};
+use super::located::Located;
 use super::{Dictionary, Error};
 use crate::format::{BlockHeader, decode_block};
 use crate::machine::buffer::Buffer;

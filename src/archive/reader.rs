@@ -4,12 +4,13 @@ use std::io::Read;
 use std::sync::Arc;
 
 use super::buffers::BufferPool;
+use super::error::explain;
 use super::input::PeekReader;
 use super::live::SharedLiveBlock;
+use super::located::Located;
 use super::payload::{Original, Payload, PayloadBytes};
 use super::resources::{Budget, memory_to_decode};
 use super::{Dictionary, Error};
-use crate::bits::Refusal;
 use crate::format::{
     BlockHeader, Header, LIVE_END, LiveExtent, MAGIC, ParseError, Position, Record, ShortHeader,
     foreign_format,
@@ -30,38 +31,6 @@ pub enum ArchivePart {
     LiveRun(Located),
     /// Its end, and all of it described as one block.
     LiveEnd(Located),
-}
-
-/// A block whose header has been read, and where it lies.
-#[derive(Clone, Copy)]
-pub struct Located {
-    pub header: BlockHeader,
-    /// Where its header starts in the input.
-    pub offset: u64,
-    payload_offset: u64,
-    /// Where its bytes start in the originals of all archives, joined.
-    pub original_offset: u64,
-    /// Whether it is a whole archive in the short form, whose length only decoding confirms.
-    pub is_short: bool,
-    /// The memory that it takes to decode it. For a run of segments, that is its whole block's.
-    pub memory: u64,
-    /// The checksum of the dictionary that its archive names.
-    dictionary: Option<u32>,
-}
-
-impl Located {
-    /// The memory that [`ArchiveReader::skip_payload`] takes for it.
-    pub fn memory_to_skip(&self) -> u64 {
-        match self.is_short {
-            true => self.memory,
-            false => 0,
-        }
-    }
-
-    /// Where its bytes end in the originals of all archives, joined.
-    pub fn original_end(&self) -> u64 {
-        self.original_offset + self.header.len as u64
-    }
 }
 
 /// A place between blocks, to which a reader can return. The default is the start.
@@ -449,19 +418,4 @@ fn peek_short(
     };
     let block = header.block(input.peek(header.archive_len())?);
     Ok(block.map(|block| (block, header)))
-}
-
-/// The public error for the header, record or block at `offset`.
-pub(super) fn explain(fault: impl Into<ParseError>, offset: u64) -> Error {
-    let damaged = |cause| Error::Damaged { offset, cause };
-    match fault.into() {
-        ParseError::Incomplete => Error::Truncated,
-        ParseError::NoMarker => damaged("neither a block nor the end record starts here"),
-        ParseError::Refused(Refusal::Corrupt(cause)) => damaged(cause),
-        ParseError::Refused(Refusal::Unknown(field, value)) => Error::Unsupported {
-            offset,
-            field,
-            value,
-        },
-    }
 }

@@ -6,8 +6,9 @@ use super::bookmarks::Bookmarks;
 use crate::archive::Error;
 use crate::archive::buffers::BufferPool;
 use crate::archive::input::PeekReader;
+use crate::archive::located::Located;
 use crate::archive::payload::Payload;
-use crate::archive::reader::{ArchiveReader, Located};
+use crate::archive::reader::ArchiveReader;
 use crate::archive::resources::Budget;
 use crate::parallel::ordered::Stop;
 
