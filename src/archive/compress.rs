@@ -20,7 +20,7 @@ const PROBE_LEN: usize = 256 << 10;
 pub fn compress(
     input: impl Read + Send,
     output: impl Write + Send,
-    plan: &CheckedOptions,
+    options: &CheckedOptions,
     budget: Budget,
     pool: &BufferPool,
     flushes_when_idle: bool,
@@ -28,14 +28,14 @@ pub fn compress(
 ) -> Result<Totals, Error> {
     if flushes_when_idle {
         // The first byte may be hours away, and a limit that is too low should not wait for it.
-        budget.allow(plan.memory_for(1))?;
+        budget.allow(options.memory_for(1))?;
     }
     let stop = Stop::default();
-    let mut writer = ArchiveWriter::new(output, plan.header());
+    let mut writer = ArchiveWriter::new(output, options.header());
     let mut chunks = Chunks {
         input: PeekReader::new(input, stop.clone()),
         pool,
-        plan,
+        options,
         budget,
         flushes_when_idle,
         flushes: FlushCoder::default(),
@@ -45,7 +45,7 @@ pub fn compress(
     let encode = |mut chunk: Chunk| {
         let coded = chunk.coded.take();
         let coded =
-            coded.unwrap_or_else(|| Coded::Blocks(plan.encode(&mut chunk.bytes[..chunk.len])));
+            coded.unwrap_or_else(|| Coded::Blocks(options.encode(&mut chunk.bytes[..chunk.len])));
         Ok((coded, chunk))
     };
     let write = |(coded, chunk): (Coded, Chunk)| {
@@ -75,7 +75,7 @@ struct Chunk {
 struct Chunks<'a, R> {
     input: PeekReader<R>,
     pool: &'a BufferPool,
-    plan: &'a CheckedOptions,
+    options: &'a CheckedOptions,
     budget: Budget,
     flushes_when_idle: bool,
     flushes: FlushCoder,
@@ -87,8 +87,8 @@ struct Chunks<'a, R> {
 
 impl<R: Read> Chunks<'_, R> {
     fn memory_for(&self, len: usize) -> u64 {
-        let carried = if self.plan.rsyncable { len } else { 0 };
-        self.plan.memory_for(len) + carried as u64
+        let carried = if self.options.rsyncable { len } else { 0 };
+        self.options.memory_for(len) + carried as u64
     }
 
     fn is_pause(&self, error: &Error) -> bool {
@@ -98,7 +98,7 @@ impl<R: Read> Chunks<'_, R> {
 
     /// The size of buffer that the next chunk needs.
     fn capacity(&mut self) -> Result<usize, Error> {
-        let block_size = self.plan.block_size;
+        let block_size = self.options.block_size;
         if self.input.offset() == 0 {
             let probe = PROBE_LEN.min(block_size);
             let found = self.input.peek(probe)?.len();
@@ -127,7 +127,7 @@ impl<R: Read + Send> JobSource<Error> for Chunks<'_, R> {
                 Err(error) => return Err(error),
             }
         }
-        Ok(Some(self.memory_for(self.plan.block_size)))
+        Ok(Some(self.memory_for(self.options.block_size)))
     }
 
     fn fetch(&mut self) -> Result<Chunk, Error> {
@@ -145,9 +145,13 @@ impl<R: Read + Send> JobSource<Error> for Chunks<'_, R> {
         let is_last = interruption.is_none() && len < capacity;
         let is_full = interruption.is_none() && len == capacity;
         self.failure = interruption.filter(|error| !self.is_pause(error));
-        let must_fit = if is_full { self.plan.block_size } else { len };
+        let must_fit = if is_full {
+            self.options.block_size
+        } else {
+            len
+        };
         self.budget.allow(self.memory_for(must_fit))?;
-        if is_full && self.plan.rsyncable {
+        if is_full && self.options.rsyncable {
             len = cuts::block_len(&bytes[..capacity]);
             self.carried.extend_from_slice(&bytes[len..capacity]);
         }
@@ -156,7 +160,7 @@ impl<R: Read + Send> JobSource<Error> for Chunks<'_, R> {
             None
         } else {
             let has_ended = is_last || self.failure.is_some();
-            (self.flushes).code(&mut bytes[..len], has_ended, self.plan, self.budget)
+            (self.flushes).code(&mut bytes[..len], has_ended, self.options, self.budget)
         };
         Ok(Chunk {
             coded,

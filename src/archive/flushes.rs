@@ -64,16 +64,16 @@ impl FlushCoder {
         &mut self,
         bytes: &mut [u8],
         is_last: bool,
-        plan: &CheckedOptions,
+        options: &CheckedOptions,
         budget: Budget,
     ) -> Option<Coded> {
-        let max_len = plan.block_size.min(MAX_LIVE_LEN);
-        let memory = plan.memory_for(bytes.len()) + SegmentEncoder::memory(max_len) as u64;
-        let is_eligible = plan.leaves_method_open()
+        let max_len = options.block_size.min(MAX_LIVE_LEN);
+        let memory = options.memory_for(bytes.len()) + SegmentEncoder::memory(max_len) as u64;
+        let is_eligible = options.leaves_method_open()
             && (self.is_open || !is_last)
             && bytes.len() <= Self::MAX_LEN.min(max_len / 2)
             && budget.allow(memory).is_ok();
-        let coded = is_eligible.then(|| self.choose(bytes, is_last, plan, max_len));
+        let coded = is_eligible.then(|| self.choose(bytes, is_last, options, max_len));
         coded.flatten().or_else(|| {
             *self = Self::default();
             None
@@ -84,13 +84,13 @@ impl FlushCoder {
         &mut self,
         bytes: &mut [u8],
         is_last: bool,
-        plan: &CheckedOptions,
+        options: &CheckedOptions,
         max_len: usize,
     ) -> Option<Coded> {
-        let level = plan.settings.level;
+        let level = options.settings.level;
         self.until_trial = self.until_trial.saturating_sub(bytes.len());
         if !self.is_open && self.until_trial > 0 && bytes.len() >= MIN_TRIAL_LEN {
-            return Some(Coded::Blocks(plan.encode(bytes)));
+            return Some(Coded::Blocks(options.encode(bytes)));
         }
         let segment = self.block.as_mut().and_then(|block| block.append(bytes));
         let segment = segment.or_else(|| self.restart(bytes, max_len, level))?;
@@ -100,7 +100,7 @@ impl FlushCoder {
             self.regret = self.regret.saturating_sub(HEADER_LEN);
             return Some(Coded::Segment(segment));
         }
-        let blocks = plan.encode(bytes);
+        let blocks = options.encode(bytes);
         let with_header = |block: &BlockHeader| HEADER_LEN + block.payload_len;
         let as_blocks: usize = blocks.iter().map(with_header).sum();
         let as_segment = segment.bytes.len() + HEADER_LEN * usize::from(segment.is_first);

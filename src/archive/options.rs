@@ -155,10 +155,10 @@ impl Options {
     /// # Errors
     /// [`Error::Options`] if one is out of range, contradicts another, or would have no effect.
     pub fn check(&self) -> Result<(), Error> {
-        self.plan().map(drop)
+        self.checked().map(drop)
     }
 
-    pub(super) fn plan(&self) -> Result<CheckedOptions, Error> {
+    pub(super) fn checked(&self) -> Result<CheckedOptions, Error> {
         require(self.method != Some(Method::Trained), || {
             "the trained method cannot be asked for; give a dictionary".to_owned()
         })?;

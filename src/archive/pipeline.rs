@@ -124,12 +124,12 @@ impl<'a> Pipeline<'a> {
         output: impl Write + Send,
         options: &Options,
     ) -> Result<Totals, Error> {
-        let (plan, budget, report) = (options.plan()?, self.budget(), self.report());
+        let (options, budget, report) = (options.checked()?, self.budget(), self.report());
         self.with_pool(|pool| {
             super::compress::compress(
                 input,
                 output,
-                &plan,
+                &options,
                 budget,
                 pool,
                 self.flushes_when_idle,

@@ -17,7 +17,7 @@ use crate::method::{self, Survey};
 /// # Errors
 /// As [`Options::check`].
 pub fn survey(input: &[u8], options: &Options) -> Result<Survey, Error> {
-    let plan = options.plan()?;
-    let first_block = &input[..input.len().min(plan.block_size)];
-    Ok(method::survey(first_block, &plan.settings))
+    let options = options.checked()?;
+    let first_block = &input[..input.len().min(options.block_size)];
+    Ok(method::survey(first_block, &options.settings))
 }

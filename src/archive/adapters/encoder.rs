@@ -52,18 +52,18 @@ impl<W: Write> Encoder<W> {
     /// # Errors
     /// As [`Options::check`].
     pub fn new(output: W, options: &Options) -> Result<Self, Error> {
-        let plan = options.plan()?;
+        let options = options.checked()?;
         let coder = Coder {
             threads: NonZero::new(1),
             memory: None,
             pending: Vec::new(),
             full_blocks: Vec::new(),
-            block_end: plan.block_size,
-            writer: ArchiveWriter::new(VecDeque::new(), plan.header()),
+            block_end: options.block_size,
+            writer: ArchiveWriter::new(VecDeque::new(), options.header()),
             flushes: FlushCoder::default(),
             is_flush_due: false,
             has_ended: false,
-            plan,
+            options,
         };
         Ok(Self {
             output,
@@ -157,7 +157,7 @@ impl<W> fmt::Debug for Encoder<W> {
 
 /// Codes into a queue, from which the output takes bytes at its own pace.
 struct Coder {
-    plan: CheckedOptions,
+    options: CheckedOptions,
     threads: Option<NonZero<usize>>,
     memory: Option<u64>,
     pending: Vec<u8>,
@@ -178,12 +178,12 @@ impl Coder {
     }
 
     fn memory_for(&self, len: usize) -> u64 {
-        self.plan.memory_for(len.min(self.plan.block_size))
+        self.options.memory_for(len.min(self.options.block_size))
     }
 
     /// How many blocks are gathered before they are coded: one for each thread.
     fn batch_len(&self) -> usize {
-        let (block_size, budget) = (self.plan.block_size, self.budget());
+        let (block_size, budget) = (self.options.block_size, self.budget());
         let affordable = budget.memory.min(isize::MAX as u64) / self.memory_for(block_size);
         budget.threads().min(affordable as usize)
     }
@@ -197,10 +197,10 @@ impl Coder {
         }
         self.pending.extend_from_slice(&bytes[..len]);
         if self.pending.len() == self.block_end {
-            let start = self.block_end - self.plan.block_size;
-            let block_len = match self.plan.rsyncable {
+            let start = self.block_end - self.options.block_size;
+            let block_len = match self.options.rsyncable {
                 true => cuts::block_len(&self.pending[start..]),
-                false => self.plan.block_size,
+                false => self.options.block_size,
             };
             self.full_blocks.push(block_len);
             self.block_end += block_len;
@@ -245,7 +245,7 @@ impl Coder {
         let budget = self.budget();
         let Some(coded) = self
             .flushes
-            .code(&mut self.pending, is_last, &self.plan, budget)
+            .code(&mut self.pending, is_last, &self.options, budget)
         else {
             return self.code_pending(self.pending.len());
         };
@@ -266,7 +266,7 @@ impl Coder {
         blocks.extend((!rest.is_empty()).then_some(rest));
         let encode = |bytes| {
             let bytes: &mut [u8] = bytes;
-            Ok((self.plan.encode(bytes), bytes))
+            Ok((self.options.encode(bytes), bytes))
         };
         let write = |(blocks, coded): (Vec<BlockHeader>, &mut [u8])| {
             let mut written = self.writer.write_blocks(&blocks, coded);
@@ -289,7 +289,7 @@ impl Coder {
             &Stop::default(),
         )?;
         self.pending.drain(..len);
-        self.block_end = self.plan.block_size;
+        self.block_end = self.options.block_size;
         Ok(())
     }
 
