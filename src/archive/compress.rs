@@ -59,7 +59,8 @@ pub fn compress(
         Ok(())
     };
     jobs::run(&mut chunks, encode, write, budget, &stop)?;
-    Ok(writer.finish().map_err(Error::Write)?.1)
+    writer.end().map_err(Error::Write)?;
+    Ok(writer.totals())
 }
 
 /// A private copy of a block's worth of input, which no other writer can change under the coder.

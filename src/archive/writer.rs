@@ -116,12 +116,6 @@ impl<W: Write> ArchiveWriter<W> {
         self.flush()
     }
 
-    pub fn finish(mut self) -> io::Result<(W, Totals)> {
-        self.end()?;
-        let totals = self.totals();
-        Ok((self.output, totals))
-    }
-
     fn gather_record(&mut self, block: Option<BlockHeader>) {
         let position = self.position;
         Record { position, block }.write(&mut self.gathered);

@@ -12,10 +12,8 @@ use crate::cli::console::skip;
 use crate::cli::os::{self, FileKind, FileStatus, Identity, Location, Mapped};
 use crate::cli::streams::StreamReader;
 
-/// A shorter read is cheaper than a map.
-const MIN_MAP_LEN: usize = 1 << 20;
-/// Mapped pages count as resident, so only this much is mapped at a time.
-const MAX_MAP_LEN: usize = MIN_MAP_LEN;
+/// This much is mapped at a time. Less is cheaper to read, and more would add to the resident memory.
+const MAP_LEN: usize = 1 << 20;
 
 /// What is going to be done with an input, which decides what it may be.
 #[derive(Clone, Copy, Default)]
@@ -239,16 +237,15 @@ impl Source {
     /// Returns `None` where the bytes have to be read instead.
     fn read_mapped(&mut self, buffer: &mut [u8]) -> io::Result<Option<usize>> {
         let left = self.status.len.saturating_sub(self.position);
-        let len = left.min(buffer.len().min(MAX_MAP_LEN) as u64) as usize;
-        if !self.mappable || len < MIN_MAP_LEN {
+        if !self.mappable || left < MAP_LEN as u64 || buffer.len() < MAP_LEN {
             return Ok(None);
         }
-        let outcome = os::copy_mapped(&self.file, self.position, &mut buffer[..len]);
+        let outcome = os::copy_mapped(&self.file, self.position, &mut buffer[..MAP_LEN]);
         // A cut inside the last page raises no signal: the rest of the page reads as zeros.
-        let end = self.position + len as u64;
+        let end = self.position + MAP_LEN as u64;
         self.ensure_not_cut_below(end)?;
         match outcome {
-            Mapped::Copied => self.seek(SeekFrom::Start(end)).map(|_| Some(len)),
+            Mapped::Copied => self.seek(SeekFrom::Start(end)).map(|_| Some(MAP_LEN)),
             Mapped::Lost => Err(io::Error::other("part of the file could not be reached")),
             Mapped::Refused => {
                 self.mappable = false;

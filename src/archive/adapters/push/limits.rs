@@ -3,7 +3,9 @@
 //! Rust aborts when an allocation fails. The library's memory budget prevents that, but it assumes
 //! that all of `RLIMIT_AS` is ours, and a host program may have used up most of it.
 
-use crate::archive::resources::THREAD_ADDRESS_SPACE;
+use std::num::NonZero;
+
+use crate::archive::resources::{Budget, THREAD_ADDRESS_SPACE};
 use crate::{Dictionary, Error};
 
 /// A bound on the memory that loading a dictionary takes, for each byte of its file.
@@ -30,10 +32,7 @@ impl Limits {
         let Some(room) = Self::address_space_left() else {
             return self;
         };
-        let wanted = match self.threads {
-            0 => std::thread::available_parallelism().map_or(1, usize::from),
-            threads => threads,
-        };
+        let wanted = Budget::new(NonZero::new(self.threads), None).threads();
         let further_threads = (wanted as u64 - 1).min(room / MIN_ROOM_PER_THREAD);
         let room = room - further_threads * THREAD_ADDRESS_SPACE;
         Self {
