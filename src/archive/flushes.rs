@@ -18,8 +18,8 @@ use crate::method::live::SegmentEncoder;
 /// The most original bytes in a live block. Damage or a seek costs up to this much. On logs, half
 /// of it makes archives up to 4% larger, and twice as much up to 3% smaller.
 const MAX_LIVE_LEN: usize = 2 << 20;
-/// In an open live block, a segment is taken without a trial unless it has this many original bytes
-/// and [`MIN_TRIAL_CODED_LEN`] coded ones. A block of its own could save next to nothing.
+/// In an open live block, a flush is tried as a block of its own only if it has this many original
+/// bytes and [`MIN_TRIAL_CODED_LEN`] coded ones. With fewer, that could save next to nothing.
 const MIN_TRIAL_LEN: usize = 4 << 10;
 const MIN_TRIAL_CODED_LEN: usize = 256;
 /// Once a segment has won its trial, this many original bytes follow without another trial.

@@ -85,7 +85,7 @@ impl<R: Read> PeekReader<R> {
         }
     }
 
-    /// The flag that it was made with.
+    /// The flag that ends the retries of an interrupted read.
     pub fn stop(&self) -> &Stop {
         &self.stop
     }
@@ -213,7 +213,7 @@ impl<R: Read> PeekReader<R> {
         Ok(filled)
     }
 
-    /// Moves to `offset`, which counts from where the reader stood at first, which need not be its start.
+    /// Moves to `offset`. That counts from where the reader first stood, and not from its start.
     pub fn seek(&mut self, offset: u64) -> Result<(), Error> {
         let unable = || Error::Read(ErrorKind::NotSeekable.into());
         let seek_fn = self.seek_fn.ok_or_else(unable)?;

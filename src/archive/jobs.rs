@@ -17,8 +17,8 @@ struct Lendable {
     max_memory: u64,
 }
 
-/// As [`ordered::run`]. A job may also borrow each idle thread that would have had room for a job
-/// like the first.
+/// As [`ordered::run`]. A job may also borrow idle threads, of which there are as many as the
+/// budget allows for jobs of the first one's size.
 pub fn run<S: JobSource<Error>, T: Send>(
     source: &mut S,
     work: impl Fn(S::Job) -> Result<T, Error> + Sync,

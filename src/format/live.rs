@@ -5,12 +5,15 @@
 //! segment    = payload-length  length  checksum  payload
 //! ```
 //!
-//! The header is written before the block's size is known, so its two lengths are only limits. A
-//! segment's checksum covers all original bytes of the block so far, which ties it to its place.
-//! It is written as its exclusive or with the payload length. A payload often still decodes with
-//! more bytes after it, so otherwise a damaged length could swallow the next block's header.
-//! The header's checksum, which is that of all earlier blocks, goes in the same way. Otherwise the
-//! segments of one block would fit after the header of another.
+//! The header is written before the block's size is known, so its two lengths are only limits.
+//!
+//! A segment's checksum is the exclusive or of three values:
+//!
+//! - The CRC of all original bytes of the block so far, which holds the segments to their order.
+//! - The payload length. A payload often still decodes with more bytes after it, so otherwise a
+//!   damaged length could swallow the next block's header.
+//! - The header's checksum, which is the CRC of all earlier blocks. Otherwise the segments of one
+//!   block would fit after the header of another.
 
 use crc32fast::Hasher;
 
@@ -135,7 +138,8 @@ impl LiveExtent {
     }
 }
 
-/// A segment as an archive holds it in a block at offset 0. Only the writer knows where a block stands.
+/// A segment that is ready to be written. Its checksum still lacks the CRC of the earlier blocks,
+/// which only the writer knows.
 pub struct CodedSegment {
     pub bytes: Vec<u8>,
     payload_start: usize,

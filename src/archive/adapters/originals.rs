@@ -33,7 +33,7 @@ struct Ready {
 const SMALL_BLOCK: usize = 64 << 10;
 
 /// Whether `block` is worth decoding ahead on another thread. An archive in the short form never
-/// is, since its damage must show even to one who seeks past it.
+/// is: a seek past it must still report its damage, and would drop an error that was found ahead.
 fn is_large(block: &Located) -> bool {
     !block.is_short && block.header.len > SMALL_BLOCK
 }
