@@ -15,8 +15,9 @@ use crate::records::{Candidate, Effort, Plan, Planned, plan};
 const TRY_BOTH_UP_TO: usize = 192 << 10;
 /// In a shorter trial, both ways would still be learning when it ends.
 const MIN_PART_LEN: usize = 64 << 10;
-/// Levels 3 to 6 try words only if texts and skeleton take more than this share of the records' code.
-const MIN_STRINGS_PERCENT: usize = 70;
+/// Levels 3 to 6 try words only if texts and skeleton leave at most this share of the code to the
+/// columns.
+const MAX_COLUMNS_PERCENT: usize = 30;
 /// Words are first tried on this fraction of a block: 1/24 up to level 6, and 1/4 with block
 /// sorting.
 const TRIAL_PARTS: usize = 24;
@@ -54,7 +55,7 @@ pub fn choose<'a>(
         return (as_words(bytes.len()), weighing);
     };
     // This bounds the memory of both directions.
-    let max_fields = (256 << 10) + input_len / 4;
+    let max_fields = (256 << 10) + input_len / 6;
     let Planned {
         plan,
         candidates,
@@ -132,10 +133,12 @@ fn words_may_win(
     }
     // Words cannot win back what columns gain on numbers and on known values, if that is much of
     // the block. With block sorting they can.
-    let is_mostly_strings = 100 * encoded.anatomy.strings_len() > MIN_STRINGS_PERCENT * coded_len;
-    let part_len = match settings.level {
-        3..=6 if is_mostly_strings => len / TRIAL_PARTS,
-        7.. => len / SORTED_TRIAL_PARTS,
+    let columns_percent = 100 - 100 * encoded.anatomy.strings_len() / coded_len;
+    let (part_len, credit) = match settings.level {
+        // Columns are still learning when a part ends, so they do better on the whole block, and
+        // the more so the more of the code is theirs.
+        3..=6 if columns_percent <= MAX_COLUMNS_PERCENT => (len / TRIAL_PARTS, columns_percent),
+        7.. => (len / SORTED_TRIAL_PARTS, 0),
         _ => return false,
     };
     *trial = records::try_a_part(reading, plan, part_len.max(MIN_PART_LEN), settings);
@@ -144,6 +147,6 @@ fn words_may_win(
             true => SURE_PERCENT_IF_REPETITIVE,
             false => SURE_PERCENT,
         };
-        100 * trial.as_records > sure_percent * trial.as_words
+        100 * trial.as_records > (sure_percent + credit) * trial.as_words
     })
 }

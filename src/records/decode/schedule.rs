@@ -87,9 +87,10 @@ impl Schedule {
         let mut next_cell = column_count as u16;
         for (start, end) in self.starts.iter_mut().zip(&mut self.ends) {
             *start = next_cell;
-            next_cell += std::mem::replace(end, next_cell);
+            next_cell += *end;
+            *end = next_cell;
         }
-        sort(&mut self.ends, fields, &mut cells.fields);
+        sort(&self.starts, fields, &mut cells.fields);
         cells.spans.0[self.run(column_count).cells()].fill(Default::default());
 
         let has_cells = |run: &Run| run.start < run.end;
@@ -125,12 +126,12 @@ impl Schedule {
     }
 }
 
-/// The second half of a counting sort. `ends` holds the next free cell of each column.
+/// The second half of a counting sort. The first has numbered each column's fields from 0, so no
+/// step here waits for the one before it.
 #[inline(never)]
-fn sort(ends: &mut [u16], fields: &mut Fields, fields_of_cells: &mut Array<u16>) {
+fn sort(starts: &[u16], fields: &mut Fields, fields_of_cells: &mut Array<u16>) {
     for field in bounded(0..fields.len) {
-        let end = &mut ends[usize::from(fields.columns[field])];
-        let cell = std::mem::replace(end, *end + 1);
+        let cell = starts[usize::from(fields.columns[field])] + fields.cells[field];
         (fields.cells[field], fields_of_cells[cell.into()]) = (cell, field as u16);
     }
 }

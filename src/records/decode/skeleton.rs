@@ -161,7 +161,7 @@ fn batch_len(unread: &[u16], max_len: usize) -> usize {
 }
 
 /// Replaces each `guess` with the piece before it, looks up each piece's column, and counts the
-/// fields of each column. Returns the last piece.
+/// fields of each column. A field's cell is for now the count before it. Returns the last piece.
 #[inline(never)]
 fn find_columns(fields: &mut Fields, guess: u32, piece_columns: &[u16], counts: &mut [u16]) -> u32 {
     let mut piece = guess;
@@ -170,7 +170,8 @@ fn find_columns(fields: &mut Fields, guess: u32, piece_columns: &[u16], counts: 
         piece = select_unpredictable(choice == guess, piece, choice);
         let column = piece_columns[piece as usize];
         (fields.pieces[field], fields.columns[field]) = (piece, column);
-        counts[usize::from(column)] += 1;
+        let count = &mut counts[usize::from(column)];
+        fields.cells[field] = std::mem::replace(count, *count + 1);
     }
     piece
 }

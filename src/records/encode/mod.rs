@@ -105,7 +105,7 @@ impl Effort {
                 max_cut_columns: 16,
                 screened_values: 128,
                 message_margin: 0,
-                field_penalty: BIT,
+                field_penalty: 4 * BIT,
                 neighbours: 8,
                 keys_tried: 1,
                 batch_len: 4 << 10,

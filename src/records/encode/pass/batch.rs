@@ -14,6 +14,8 @@ pub struct Batch {
     /// For each column, where its fields stand in the vectors below.
     ranges: Vec<Range<usize>>,
     turns: Vec<u32>,
+    /// For each turn, how many earlier fields of the batch have its column.
+    ranks: Vec<u32>,
     pub values: History<Span>,
     /// These two are filled in only for the columns whose readers need them.
     pub fingerprints: History<u64>,
@@ -50,24 +52,21 @@ impl Batch {
         self.turns.resize(fields.len(), 0);
         self.ranges.clear();
         self.ranges.resize(columns, 0..0);
-        for field in fields {
-            self.ranges[usize::from(field.column)].end += 1;
-        }
+        let ranges = &mut self.ranges[..];
+        self.ranks.clear();
+        self.ranks.extend(fields.iter().map(|field| {
+            let count = &mut ranges[usize::from(field.column)].end;
+            std::mem::replace(count, *count + 1) as u32
+        }));
         let mut start = 0;
-        for range in &mut self.ranges {
-            let count = range.end;
-            *range = start..start;
-            start += count;
+        for range in ranges.iter_mut() {
+            *range = start..start + range.end;
+            start = range.end;
         }
-        let (ranges, turns, values) = (
-            &mut self.ranges[..],
-            &mut self.turns[..],
-            &mut self.values.items[..],
-        );
-        for (turn, field) in (0..).zip(fields) {
-            let end = &mut ranges[usize::from(field.column)].end;
-            (turns[*end], values[*end]) = (turn, field.value);
-            *end += 1;
+        let (turns, values) = (&mut self.turns[..], &mut self.values.items[..]);
+        for ((turn, field), &rank) in (0..).zip(fields).zip(&self.ranks) {
+            let at = ranges[usize::from(field.column)].start + rank as usize;
+            (turns[at], values[at]) = (turn, field.value);
         }
     }
 

@@ -80,6 +80,13 @@ impl Partitioner<'_> {
     /// Partitions `fields`, which lie in `extents`. Without extents, the skeleton is not counted.
     pub fn partition(self, fields: &[Field], extents: &[Span]) -> Partition {
         let mut partition = self.partition_at_depth(fields, extents, 0);
+        // A plan that is being extended has its columns for leftovers already.
+        let has_no_route = |value: &Span| {
+            !self
+                .routes
+                .contains_key(&leftover_place(value.of(self.bytes)))
+        };
+        partition.leftovers.retain(has_no_route);
         partition
             .columns
             .extend(self.leftover_columns(&partition.leftovers));
