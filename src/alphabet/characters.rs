@@ -51,7 +51,7 @@ impl Characters {
         let unlisted = unlisted
             .flat_map(|token| encoding.units(token))
             .map(|(unit, _)| unit);
-        let mut occurs = vec![0_u8; 1 << 16];
+        let occurs: &mut [u8; 1 << 16] = &mut bytemuck::zeroed_box();
         let mut limit = indices[..len].iter().copied().max().unwrap_or(0);
         for &unit in &indices[..len] {
             occurs[usize::from(unit)] = 1;
@@ -72,8 +72,9 @@ impl Characters {
         for (index, &unit) in units.iter().enumerate() {
             index_of_unit[usize::from(unit)] = index as u16;
         }
+        let index_of = &index_of_unit[..];
         for unit in &mut indices[..len] {
-            *unit = index_of_unit[usize::from(*unit)];
+            *unit = index_of[usize::from(*unit)];
         }
         Self {
             units,

@@ -148,7 +148,8 @@ const SPELT: u32 = 1 << 16;
 fn enter_tokens(characters: &Characters, is_word: &[bool]) -> (WordList, Spellings) {
     let mut builder = WordListBuilder::new(characters.units.clone());
     let mut of_token = vec![u32::MAX; is_word.len()];
-    let mut spelt = Vec::new();
+    // This is room enough for every token, and what stays unused is never touched.
+    let mut spelt = Vec::with_capacity(is_word.len() + characters.total());
     for (number, token, shared) in sort_tokens(characters).iter() {
         builder.visit(token, shared);
         of_token[number as usize] = if is_word[number as usize] {

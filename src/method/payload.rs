@@ -97,6 +97,8 @@ pub fn encode_letters(block: &BlockLetters, settings: &Settings, out: &mut Vec<u
     };
     out.push(alphabet);
     out.extend(block.odd_byte.filter(|_| width == 2));
+    // Pages that stay untouched cost nothing, but a vector that grows is copied into fresh ones.
+    out.reserve(letters.len());
     let encode_letters =
         |out: &mut Vec<u8>| letters::encode(letters, meaning.size(), settings, out);
     let Meaning::Entries(_, word_list) = meaning else {
