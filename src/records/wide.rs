@@ -3,6 +3,8 @@
 //! Each 16-bit unit becomes the one to three bytes that UTF-8 has for its value. Surrogates are taken
 //! one by one, as in CESU-8, so that ill-formed text comes back too. The format freezes this.
 
+use std::cell::Cell;
+
 use crate::bits::{Corrupt, ensure};
 use crate::machine::buffer::Buffer;
 
@@ -36,28 +38,58 @@ pub fn wide_len(bytes: &[u8]) -> usize {
     2 * bytes.iter().filter(|&&byte| byte & 0xc0 != 0x80).count()
 }
 
-/// Undoes [`narrow`], which must give `len` bytes. An odd last one is left as 0 for the caller.
-pub fn widen(mut bytes: &[u8], big_endian: bool, len: usize) -> Result<Buffer<u8>, Corrupt> {
+/// Undoes [`narrow`], which must give `len` bytes. An odd last one is left for the caller to set.
+///
+/// The units take the place of the narrow bytes, since the memory budget has no room for a second
+/// buffer beside the largest that a block may have. Those bytes first move up by one for each unit,
+/// so that none is overwritten before it is read.
+pub fn widen(narrow: Buffer<u8>, big_endian: bool, len: usize) -> Result<Buffer<u8>, Corrupt> {
     const MISFIT: &str = "the records do not add up to the block's units";
-    let mut wide = Buffer::zeroed(len);
-    for pair in wide.as_chunks_mut().0 {
-        let low_six = |byte: u8| u16::from(byte & 0x3f);
-        let (unit, taken) = match *bytes {
-            [byte @ ..0x80, ..] => (byte.into(), 1),
-            [lead @ 0xc0..0xe0, last, ..] => (low_six(lead) << 6 | low_six(last), 2),
-            [lead @ 0xe0..0xf0, middle, last, ..] => (
+    let (units, narrow_len) = (len / 2, narrow.len());
+    let mut buffer = narrow.reshaped::<u8>(len.max(units + narrow_len));
+    buffer.copy_within(..narrow_len, units);
+    let all = Cell::from_mut(&mut buffer[..]).as_slice_of_cells();
+    let mut bytes = &all[units..][..narrow_len];
+    for [first, second] in all[..len].as_chunks().0 {
+        let low_six = |byte: &Cell<u8>| u16::from(byte.get() & 0x3f);
+        let (unit, taken) = match (bytes.first().map(Cell::get), bytes) {
+            (Some(byte @ ..0x80), _) => (byte.into(), 1),
+            (Some(0xc0..0xe0), [lead, last, ..]) => (low_six(lead) << 6 | low_six(last), 2),
+            (Some(lead @ 0xe0..0xf0), [_, middle, last, ..]) => (
                 u16::from(lead) << 12 | low_six(middle) << 6 | low_six(last),
                 3,
             ),
             _ => return Err(Corrupt(MISFIT)),
         };
-        *pair = if big_endian {
+        let pair = if big_endian {
             unit.to_be_bytes()
         } else {
             unit.to_le_bytes()
         };
+        first.set(pair[0]);
+        second.set(pair[1]);
         bytes = &bytes[taken..];
     }
     ensure(bytes.is_empty(), MISFIT)?;
-    Ok(wide)
+    buffer.truncate(len);
+    Ok(buffer)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// ASCII first is the worst case, in which the units catch up with the narrow bytes.
+    #[test]
+    fn units_come_back_in_the_buffer_of_their_narrow_bytes() {
+        for text in ["plain", "plain, then é and 漢", "漢字, then plain", "漢字"] {
+            let wide: Vec<u8> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
+            let bytes = narrow(&wide, true);
+            let mut buffer = Buffer::with_room(bytes.len(), 2 * wide.len());
+            buffer.copy_from_slice(&bytes);
+            let address = buffer.as_ptr();
+            let widened = widen(buffer, true, wide.len()).unwrap();
+            assert_eq!((&widened[..], widened.as_ptr()), (&wide[..], address));
+        }
+    }
 }

@@ -215,7 +215,7 @@ pub fn decode(
     if form == AS_THEY_ARE {
         return Ok(joined);
     }
-    let mut bytes = wide::widen(&joined, form == NARROWED_BE, len)?;
+    let mut bytes = wide::widen(joined, form == NARROWED_BE, len)?;
     bytes[len - odd.len()..].copy_from_slice(odd);
     Ok(bytes)
 }
