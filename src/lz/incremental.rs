@@ -71,14 +71,7 @@ impl IncrementalFinder {
             self.link_up_to(bytes, at);
             self.improve(&mut best, bytes, at, offsets);
         }
-        let mut found = (best.gain > 0).then_some(best.found)?;
-        while found.start > anchor.max(found.distance)
-            && bytes[found.start - 1] == bytes[found.start - 1 - found.distance]
-        {
-            found.start -= 1;
-            found.len += 1;
-        }
-        Some(found)
+        (best.gain > 0).then(|| best.found.extended_back(bytes, anchor))
     }
 
     /// Links the positions before `end`. Those whose keys are not complete wait for more bytes.

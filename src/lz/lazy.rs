@@ -76,15 +76,8 @@ impl LazyMatcher<'_> {
                 best = later;
                 at += 1;
             }
-            // The match may start earlier than its key did.
-            let mut best = best.found;
-            while best.start > parse.anchor.max(best.distance)
-                && self.letters[best.start - 1] == self.letters[best.start - 1 - best.distance]
-            {
-                best.start -= 1;
-                best.len += 1;
-            }
-            parse.push(self.letters, best);
+            let found = best.found.extended_back(self.letters, parse.anchor);
+            parse.push(self.letters, found);
             at = parse.anchor;
         }
         at

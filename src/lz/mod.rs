@@ -47,6 +47,20 @@ pub struct Match {
     pub len: usize,
 }
 
+impl Match {
+    /// A match may start earlier than its key did, though not before `anchor`.
+    #[inline(always)]
+    fn extended_back<T: Eq>(mut self, letters: &[T], anchor: usize) -> Self {
+        while self.start > anchor.max(self.distance)
+            && letters[self.start - 1] == letters[self.start - 1 - self.distance]
+        {
+            self.start -= 1;
+            self.len += 1;
+        }
+        self
+    }
+}
+
 /// A chunk of matches as they are coded: three columns of integers, with a row for each match.
 #[derive(Clone, Default)]
 pub struct Matches {

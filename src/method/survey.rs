@@ -148,7 +148,7 @@ fn coded_lens(anatomy: &Anatomy, layout: &Layout) -> Vec<usize> {
     } = anatomy;
     let (texts, sequences) = part_lens.split_at(layout.texts.len());
     // The skeleton and the links come first.
-    let mut sequences = sequences[2..].iter();
+    let mut sequences = sequences[crate::records::LINKS + 1..].iter();
     let mut lens = Vec::new();
     for (note, (column, own)) in notes.iter().zip(layout.columns_with_sequences()) {
         let text = usize::from(column.text);

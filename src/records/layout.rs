@@ -12,7 +12,7 @@ pub const MAX_TEXTS: usize = 16;
 pub const MAX_KEY_BITS: u8 = 18;
 
 /// The index of the links among the sequences. They alone have no value table.
-const LINKS: usize = 1;
+pub const LINKS: usize = 1;
 /// The link of a piece that no value follows.
 pub const NO_COLUMN: u16 = 0;
 /// The link to the first column that no link has named yet.
@@ -29,6 +29,12 @@ pub struct Key {
     pub bits: u8,
     /// Without this, the key guesses only numbers, and the guessed template is the last one.
     pub guesses_templates: bool,
+}
+
+impl Key {
+    pub fn columns(self) -> impl Iterator<Item = u16> {
+        [self.first].into_iter().chain(self.second)
+    }
 }
 
 /// The column whose last value fills the placeholders of copies and of front coding.
@@ -90,6 +96,12 @@ pub struct Allowance {
 
 impl Allowance {
     const EXCEEDED: &str = "the records are too large for their block";
+    // The bytes of the allowance that one of each takes.
+    pub const LETTER: usize = 2;
+    pub const STRING_ENTRY: usize = 16;
+    const RESIDUAL_ENTRY: usize = 8;
+    pub const WHOLE_VALUE_ENTRY: usize = 28;
+    pub const KEY_SLOT: usize = 32;
 
     pub fn of_block(len: usize) -> Self {
         Self {
@@ -119,6 +131,17 @@ const HAS_TEXT: u8 = 0x80;
 const MALFORMED: &str = "a column is malformed";
 
 impl Column {
+    /// The columns that it reads: its two keys, the one that its predictor reads, and its copy
+    /// source.
+    pub fn inputs(&self) -> [Option<u16>; 4] {
+        let (key, numbers) = (self.key, self.numbers.as_ref());
+        [
+            key.map(|key| key.first),
+            key.and_then(|key| key.second),
+            numbers.and_then(|numbers| numbers.predictor.other()),
+            self.source.map(|source| source.column),
+        ]
+    }
     pub fn whole_values(&self) -> bool {
         self.numbers
             .as_ref()
@@ -160,7 +183,7 @@ impl Column {
         out.extend((self.text > 0).then_some(self.text));
         if let Some(key) = self.key {
             out.push(key.bits);
-            for column in [Some(key.first), key.second].into_iter().flatten() {
+            for column in key.columns() {
                 put_number(out, column.into());
             }
         }
@@ -254,9 +277,12 @@ pub struct Lengths {
 /// For each sequence, the size of its alphabet without any entries, and the bytes of the
 /// allowance that an entry takes.
 fn base_sizes(columns: &[Column]) -> impl Iterator<Item = (usize, usize)> {
-    const OF_STRINGS: (u16, usize) = (FIRST_STRING_ENTRY, 16);
+    const OF_STRINGS: (u16, usize) = (FIRST_STRING_ENTRY, Allowance::STRING_ENTRY);
     let of_column = |column: &Column| {
-        let weight = if column.whole_values() { 28 } else { 8 };
+        let weight = match column.whole_values() {
+            true => Allowance::WHOLE_VALUE_ENTRY,
+            false => Allowance::RESIDUAL_ENTRY,
+        };
         let numbers = column
             .numbers
             .as_ref()
@@ -314,7 +340,10 @@ impl Layout {
         let count = input.number(MAX_COLUMNS, "records have too many columns")?;
         for _ in 0..count {
             let column = Column::read(input, count, texts.len())?;
-            allowance.take(column.key.map_or(0, |key| 1 << key.bits), 32)?;
+            allowance.take(
+                column.key.map_or(0, |key| 1 << key.bits),
+                Allowance::KEY_SLOT,
+            )?;
             columns.push(column);
         }
         let mut sequences = Vec::new();
@@ -328,7 +357,7 @@ impl Layout {
                 },
                 "a sequence has too many entries",
             )?;
-            allowance.take(count, 2)?;
+            allowance.take(count, Allowance::LETTER)?;
             allowance.take(entries, weight)?;
             sequences.push((count, base_size + entries));
         }

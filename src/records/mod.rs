@@ -2,8 +2,8 @@
 //!
 //! To the decoder a block is a skeleton and some columns. A letter of the skeleton is a piece of
 //! text and the column whose next value follows it. A letter of a column is a template: some text,
-//! perhaps with a placeholder for a number or for a copy of another field. The decoder knows no syntax, so
-//! any parse round-trips, and a better parser needs no new format.
+//! perhaps with a placeholder for a number or for a copy of another field. The decoder knows no
+//! syntax, so any parse round-trips, and a better parser needs no new format.
 //!
 //! Take the rows `1001,Oslo`, `1002,Rome` and `1003,Oslo`, each with a line feed (`¶`) after it.
 //! The parser finds six fields in two columns, and these letters stand for them:
@@ -38,6 +38,6 @@ pub use decode::join;
 pub use encode::{
     Candidate, ColumnKind, Effort, Note, Plan, Planned, SHARED_FROM, Split, Task, plan,
 };
-pub use layout::{Allowance, Layout, Sequence};
+pub use layout::{Allowance, LINKS, Layout, Sequence};
 pub use span::Span;
 pub use syntax::{Region, Syntax, regions};

@@ -42,7 +42,9 @@ pub struct Anatomy {
 impl Anatomy {
     /// The bytes that the texts, the skeleton and its links take.
     pub fn strings_len(&self) -> usize {
-        self.part_lens[..self.text_count + 2].iter().sum()
+        self.part_lens[..=self.text_count + records::LINKS]
+            .iter()
+            .sum()
     }
 
     /// Makes the layout again, from what [`encode`] was given.
@@ -62,9 +64,7 @@ pub fn encode(
     settings: &Settings,
 ) -> Option<Encoded> {
     let whole = Span::new(0, reading.bytes.len());
-    let Split {
-        layout, end, notes, ..
-    } = split(reading, plan, whole, max_fields, settings);
+    let Split { layout, end, notes } = split(reading, plan, whole, max_fields, settings);
     let mut out = vec![reading.form];
     let mut len = end;
     if reading.form != AS_THEY_ARE {
@@ -106,7 +106,6 @@ fn split(
         bytes: &reading.bytes,
         part,
         plan,
-
         max_fields,
     };
     let measure =

@@ -20,7 +20,7 @@ use super::templates::{LastTemplate, Rules, Template};
 use super::text;
 use super::whole_values::{Value, ValueCells, WholeValues};
 use crate::bits::Corrupt;
-use crate::records::layout::{Column, CopySource};
+use crate::records::layout::{Column, CopySource, Key};
 use crate::records::predict::Predictor;
 
 pub struct ColumnDecoder<'a> {
@@ -57,8 +57,7 @@ struct Uses {
 fn uses_of(columns: &[Column]) -> Vec<Uses> {
     let mut uses = vec![Uses::default(); columns.len()];
     for column in columns {
-        let keys = column.key.map(|key| [Some(key.first), key.second]);
-        for key in keys.into_iter().flatten().flatten() {
+        for key in column.key.into_iter().flat_map(Key::columns) {
             uses[usize::from(key)].is_key = true;
         }
         if let Some(numbers) = &column.numbers

@@ -220,7 +220,7 @@ fn decode_batches(
         }
 
         // Stage 4: the values.
-        for run in &schedule.turns {
+        for run in &schedule.in_order {
             columns[run.column()].decode(run.cells(), templates, cells, values, &mut printer)?;
         }
 

@@ -22,12 +22,7 @@ impl Order {
         let mut needs = vec![Vec::new(); columns.len()];
         let mut users = needs.clone();
         for (user, column) in columns.iter().enumerate() {
-            let (key, numbers) = (column.key, column.numbers.as_ref());
-            let inputs = [
-                key.map(|key| key.first),
-                key.and_then(|key| key.second),
-                numbers.and_then(|numbers| numbers.predictor.other()),
-            ];
+            let [inputs @ .., _copy_source] = column.inputs();
             for needed in inputs.into_iter().flatten().map(usize::from) {
                 if needed != user {
                     needs[user].push(needed);

@@ -43,27 +43,18 @@ pub struct Schedule {
     /// All cells of each column that has any, from the first column on.
     pub columns: Vec<Run>,
     /// The same cells, in an order in which each comes after its keys and its predictor's input.
-    pub turns: Vec<Run>,
+    pub in_order: Vec<Run>,
 }
 
 impl Schedule {
     pub fn new(columns: &[Column]) -> Self {
-        let inputs = |column: &Column| {
-            let (key, numbers) = (column.key, column.numbers.as_ref());
-            [
-                key.map(|key| key.first),
-                key.and_then(|key| key.second),
-                numbers.and_then(|numbers| numbers.predictor.other()),
-                column.source.map(|source| source.column),
-            ]
-        };
         Self {
-            inputs: columns.iter().map(inputs).collect(),
+            inputs: columns.iter().map(Column::inputs).collect(),
             order: Order::of(columns),
             starts: vec![0; columns.len() + 1],
             ends: vec![0; columns.len() + 1],
             columns: Vec::new(),
-            turns: Vec::new(),
+            in_order: Vec::new(),
         }
     }
 
@@ -110,19 +101,19 @@ impl Schedule {
         });
         self.columns = runs;
 
-        let mut turns = std::mem::take(&mut self.turns);
+        let mut in_order = std::mem::take(&mut self.in_order);
         let whole = |column: &usize| Some(self.run(*column)).filter(has_cells);
-        turns.clear();
-        turns.extend(self.order.before.iter().filter_map(whole));
+        in_order.clear();
+        in_order.extend(self.order.before.iter().filter_map(whole));
         if self
             .columns
             .iter()
             .any(|run| self.order.is_cyclic[run.column()])
         {
-            take_turns(fields, &self.order.is_cyclic, &mut turns);
+            take_turns(fields, &self.order.is_cyclic, &mut in_order);
         }
-        turns.extend(self.order.after.iter().filter_map(whole));
-        self.turns = turns;
+        in_order.extend(self.order.after.iter().filter_map(whole));
+        self.in_order = in_order;
     }
 }
 
@@ -177,17 +168,17 @@ fn find_inputs<S: Simd>(
 
 /// Appends a run of one cell for each field whose column is on a cycle.
 #[inline(never)]
-fn take_turns(fields: &Fields, is_cyclic: &[bool], turns: &mut Vec<Run>) {
-    let mut count = turns.len();
+fn take_turns(fields: &Fields, is_cyclic: &[bool], in_order: &mut Vec<Run>) {
+    let mut count = in_order.len();
     let run = |field: usize| Run {
         column: fields.columns[field],
         start: fields.cells[field],
         end: fields.cells[field] + 1,
     };
-    turns.resize(count + fields.len, run(0));
+    in_order.resize(count + fields.len, run(0));
     for run in bounded(0..fields.len).map(run) {
-        turns[count] = run;
+        in_order[count] = run;
         count += usize::from(*is_cyclic.get(run.column()).unwrap_or(&false));
     }
-    turns.truncate(count);
+    in_order.truncate(count);
 }

@@ -7,6 +7,11 @@ pub const MAX_PROBES: usize = 16;
 /// A table with fewer slots fits in the cache anyway, and is kept emptier to save probes.
 pub const SPARSE_BELOW: usize = 1 << 12;
 
+/// The fewest slots that a table of `len` slots keeps for each key.
+pub fn slots_per_key(len: usize) -> usize {
+    if len < SPARSE_BELOW { 4 } else { 2 }
+}
+
 /// A map from well-mixed 32-bit hashes to numbers, with open addressing.
 #[derive(Clone)]
 pub struct Index {
@@ -59,12 +64,7 @@ impl Index {
         };
         self.len += usize::from(self.slots[slot] == 0);
         self.slots[slot] = u64::from(key) << 32 | u64::from(number + 1);
-        let load = if self.slots.len() < SPARSE_BELOW {
-            4
-        } else {
-            2
-        };
-        if load * self.len > self.slots.len() {
+        if slots_per_key(self.slots.len()) * self.len > self.slots.len() {
             self.grow();
         }
     }

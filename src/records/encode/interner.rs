@@ -1,6 +1,6 @@
 //! Numbering strings in the order in which they first come.
 
-use super::index::{MAX_PROBES, SPARSE_BELOW};
+use super::index::{MAX_PROBES, SPARSE_BELOW, slots_per_key};
 use super::room::Room;
 use crate::bits::hash::{GOLDEN, probes};
 use crate::bits::unaligned::padded;
@@ -161,11 +161,7 @@ impl Interner {
             self.slots[index] = Slot { number, ..wanted };
         }
         self.len += 1;
-        let load = if self.slots.len() < SPARSE_BELOW {
-            4
-        } else {
-            2
-        };
+        let load = slots_per_key(self.slots.len());
         if load * self.len as usize > self.slots.len() {
             self.grow(load);
         }

@@ -16,6 +16,7 @@ mod numerals;
 mod pass;
 mod plan;
 mod planner;
+mod precedence;
 mod repeats;
 mod residuals;
 mod room;

@@ -101,6 +101,14 @@ pub enum Family {
     Code(u16),
 }
 
+impl Prediction {
+    /// Sets the predictor, whether numbers are guessed, and whether residuals are counted.
+    pub fn set_numbers(&mut self, predictor: Predictor, guesses: bool, counts: bool) {
+        (self.predictor, self.guesses_numbers, self.counts_residuals) =
+            (predictor, guesses, counts);
+    }
+}
+
 impl ColumnPlan {
     /// For a column of which there is no sample.
     fn unplanned(form: Form) -> Self {

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use crate::records::encode::precedence::counts_before;
 use crate::records::encode::router::Routed;
 use crate::records::predict::Trend;
 use crate::records::span::Span;
@@ -91,14 +92,8 @@ impl Batch {
         history: &History<T>,
     ) -> impl Iterator<Item = T> {
         let (turns, items) = (self.turns(other), &history.items[self.range(other)]);
-        let (before, mut count) = (history.before[usize::from(other)], 0);
-        self.turns(own).iter().map(move |&turn| {
-            let is_earlier = |index: usize| turns.get(index).is_some_and(|&other| other < turn);
-            // Mostly the other column has had one more field, or none.
-            count += usize::from(is_earlier(count));
-            if is_earlier(count) {
-                count += turns[count..].partition_point(|&other| other < turn);
-            }
+        let before = history.before[usize::from(other)];
+        counts_before(self.turns(own).iter().copied(), turns, |&turn| turn).map(move |count| {
             items
                 .get(count.wrapping_sub(1))
                 .map_or(before, |&item| item)

@@ -9,7 +9,7 @@ use crate::records::encode::letters::Letters;
 use crate::records::encode::plan::{ColumnPlan, Form};
 use crate::records::encode::room::Room;
 use crate::records::encode::templates::Templates;
-use crate::records::layout::{Numbers, Sequence};
+use crate::records::layout::{Allowance, Numbers, Sequence};
 use crate::records::predict::{KeyTable, Number, Trend, fingerprint, key_hash, template_hash};
 use crate::records::span::Span;
 use crate::records::template::NEW;
@@ -322,14 +322,18 @@ impl ColumnCoder {
 
     /// The bytes of the decoder's allowance that its key, letters and entries take, or a little more.
     pub fn decoder_memory(&self) -> usize {
-        let of =
-            |letters: &Letters, entry: usize| 2 * letters.letters.len() + entry * letters.entries;
-        let of_key = self.plan.prediction.key.map_or(0, |key| 32 << key.bits);
-        let of_numbers = self
-            .numbers
-            .as_ref()
-            .map_or(0, |numbers| of(&numbers.letters, 28));
-        of_key + of(&self.template_letters, 16) + of_numbers
+        let of = |letters: &Letters, entry: usize| {
+            Allowance::LETTER * letters.letters.len() + entry * letters.entries
+        };
+        let of_key = self
+            .plan
+            .prediction
+            .key
+            .map_or(0, |key| Allowance::KEY_SLOT << key.bits);
+        let of_numbers = self.numbers.as_ref().map_or(0, |numbers| {
+            of(&numbers.letters, Allowance::WHOLE_VALUE_ENTRY)
+        });
+        of_key + of(&self.template_letters, Allowance::STRING_ENTRY) + of_numbers
     }
 
     pub fn repeated_bits(&self) -> u64 {

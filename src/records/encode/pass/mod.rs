@@ -25,12 +25,14 @@ use super::room::Room;
 use super::router::Router;
 use super::variants::Variant;
 use super::{Split, Task, planner};
-use crate::records::layout::{Allowance, Column, CopySource, FIRST_NAMED_COLUMN, Layout, Sequence};
+use crate::records::layout::{
+    Allowance, Column, CopySource, FIRST_NAMED_COLUMN, Key, LINKS, Layout, Sequence,
+};
 use crate::records::span::Span;
 use crate::records::syntax::{Field, Place, Sink};
 
-/// A place with this many strays in one batch is worth a column. A batch holds few rows of a wide
-/// table, so where over a quarter of its fields are leftovers, a quarter of this will do.
+/// A place with this many strays in one batch is worth a column. A quarter as many will do where
+/// over a quarter of the fields are leftovers, since a batch holds few rows of a wide table.
 const MIN_STRAYS: usize = 48;
 /// A place that was planned as a constant gets a column once it has had other values this often.
 const MAX_MISSES: usize = 12;
@@ -117,12 +119,7 @@ impl Pass<'_> {
                 .push(ColumnCoder::new(column, number as u16, text));
         }
         for ColumnPlan { prediction, .. } in &self.plan.columns[first..] {
-            for key in prediction
-                .key
-                .iter()
-                .flat_map(|key| [Some(key.first), key.second])
-                .flatten()
-            {
+            for key in prediction.key.into_iter().flat_map(Key::columns) {
                 self.columns[usize::from(key)].is_key = true;
             }
             if let Some(other) = prediction.predictor.other() {
@@ -208,8 +205,8 @@ impl Pass<'_> {
                 .iter()
                 .map(ColumnCoder::decoder_memory)
                 .sum::<usize>()
-            + 2 * (skeleton.letters.len() + self.skeleton.links.len())
-            + 16 * skeleton.entries;
+            + Allowance::LETTER * (skeleton.letters.len() + self.skeleton.links.len())
+            + Allowance::STRING_ENTRY * skeleton.entries;
         skeleton.letters.len() < self.max_fields
             && memory + MARGIN < Allowance::of_block(self.done.max(MIN_JUDGED_LEN)).memory()
     }
@@ -290,7 +287,7 @@ impl Pass<'_> {
                 .sequences
                 .push(super::letters::Letters::of_strings().finish());
         }
-        layout.sequences[1].size = usize::from(FIRST_NAMED_COLUMN) + layout.columns.len();
+        layout.sequences[LINKS].size = usize::from(FIRST_NAMED_COLUMN) + layout.columns.len();
         Split { layout, end, notes }
     }
 }

@@ -7,6 +7,7 @@ use crate::bits::cost::BIT;
 use crate::bits::hash::mix;
 use crate::records::encode::index::Index;
 use crate::records::encode::plan::Form;
+use crate::records::encode::precedence::counts_before;
 use crate::records::encode::router::Routed;
 use crate::records::encode::templates::find_copy;
 use crate::records::layout::{CopySource, Key, MAX_KEY_BITS};
@@ -109,20 +110,13 @@ impl Search<'_> {
     }
 
     /// For each of `values`, how many values of the column `other` come before it.
-    fn turns(&self, values: impl Iterator<Item = Span>, other: u16) -> impl Iterator<Item = usize> {
-        let (others, mut count) = (&self.columns[usize::from(other)].values, 0);
-        values.map(move |value| {
-            let is_before = |index: usize| {
-                others
-                    .get(index)
-                    .is_some_and(|other| other.start < value.start)
-            };
-            count += usize::from(is_before(count));
-            if is_before(count) {
-                count += others[count..].partition_point(|other| other.start < value.start);
-            }
-            count
-        })
+    fn earlier_counts(
+        &self,
+        values: impl Iterator<Item = Span>,
+        other: u16,
+    ) -> impl Iterator<Item = usize> {
+        let others = &self.columns[usize::from(other)].values;
+        counts_before(values.map(|value| value.start), others, |other| other.start)
     }
 
     /// For each of `values`, the last value of `other` before it.
@@ -132,7 +126,7 @@ impl Search<'_> {
         other: u16,
     ) -> impl Iterator<Item = Span> {
         let others = &self.columns[usize::from(other)].values;
-        self.turns(values, other).map(|count| {
+        self.earlier_counts(values, other).map(|count| {
             others
                 .get(count.wrapping_sub(1))
                 .copied()
@@ -220,11 +214,11 @@ impl Search<'_> {
     ) -> impl Iterator<Item = i64> + 'b {
         let other = predictor.other().unwrap_or(self.own);
         let others = self.columns[usize::from(other)].model.numbers.as_ref();
-        let turns = self.turns(
+        let earlier_counts = self.earlier_counts(
             indices.clone().map(|index| self.series().values[index]),
             other,
         );
-        indices.zip(turns).map(move |(index, count)| {
+        indices.zip(earlier_counts).map(move |(index, count)| {
             let trend = || {
                 others
                     .map(|others| others.trend_after(count))
@@ -285,12 +279,7 @@ impl Search<'_> {
         let (cost, counts) = self.numbers_cost(usual, |_| residuals.next())?;
         is_clearly_less(cost, usual.cost.numbers, Margin::Usual).then(|| {
             let mut model = usual.clone();
-            let prediction = &mut model.prediction;
-            (
-                prediction.predictor,
-                prediction.guesses_numbers,
-                prediction.counts_residuals,
-            ) = (predictor, false, counts);
+            model.prediction.set_numbers(predictor, false, counts);
             model.cost.numbers = cost;
             model
         })
@@ -357,7 +346,7 @@ impl Search<'_> {
                         .map_or(0, |number| number + 1)
                 };
                 let contexts = self
-                    .turns(series.values.iter().copied(), key)
+                    .earlier_counts(series.values.iter().copied(), key)
                     .map(context)
                     .collect();
                 self.guesses((key, None), contexts, wholes.distinct + 1, guessed)
@@ -469,12 +458,9 @@ impl Search<'_> {
                 }
             });
             if let Some((cost, counts)) = costed.filter(|&(cost, _)| cost < base.cost.numbers) {
-                let prediction = &mut model.prediction;
-                (
-                    prediction.predictor,
-                    prediction.guesses_numbers,
-                    prediction.counts_residuals,
-                ) = (predictor, guesses_numbers, counts);
+                model
+                    .prediction
+                    .set_numbers(predictor, guesses_numbers, counts);
                 model.cost.numbers = cost;
             } else {
                 // The guess is now the key's, and no longer the last number.

@@ -414,12 +414,7 @@ fn predict_from_own_past(numbers: &Numbers, model: &mut ColumnModel) {
         });
         if best.is_none_or(|best| is_clearly_less(cost, best, Margin::Slight)) {
             best = Some(cost);
-            let prediction = &mut model.prediction;
-            (
-                prediction.predictor,
-                prediction.guesses_numbers,
-                prediction.counts_residuals,
-            ) = (predictor, guesses, counts);
+            model.prediction.set_numbers(predictor, guesses, counts);
         }
     }
     model.cost.numbers = best.unwrap_or(0);
