@@ -8,7 +8,7 @@
 
 use crate::bits::hash::GOLDEN;
 use crate::lz::compare::{common_prefix, common_suffix};
-use crate::lz::{MATCH_CHUNK, Match, Matches, Sink};
+use crate::lz::{MATCH_CHUNK, Match, Matches, ParseSink};
 use crate::machine::buffer::Buffer;
 use crate::machine::simd::with_simd;
 
@@ -23,7 +23,7 @@ const HASH_SHIFT: u32 = 2;
 const ANCHOR_BITS: u32 = 5;
 
 /// Hands the matches to `sink`, and returns the literals.
-pub fn remove_long_matches(letters: &[u16], sink: &mut dyn Sink) -> Buffer<u16> {
+pub fn remove_long_matches(letters: &[u16], sink: &mut dyn ParseSink) -> Buffer<u16> {
     let mut literals = Buffer::zeroed(letters.len());
     let mut matches = Matches::default();
     let mut anchors = Anchors::new(letters.len());

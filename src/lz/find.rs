@@ -8,7 +8,7 @@ use super::far::{Spacing, find_far};
 use super::lazy::{LazyMatcher, MATCH_COST, MIN_COST};
 use super::parse::Parse;
 use super::{
-    LITERAL_CHUNK, MATCH_CHUNK, Match, MatchEffort, Matches, RepeatOffsets, Sink, Subject,
+    LITERAL_CHUNK, MATCH_CHUNK, Match, MatchEffort, Matches, ParseSink, RepeatOffsets, Subject,
 };
 use crate::bits::cost::{BIT, log2, total_cost};
 use crate::machine::buffer::Buffer;
@@ -42,7 +42,12 @@ const COUNTED_BITS: u32 = 17;
 
 /// Hands the matches in `letters`, from an alphabet of `size`, to `sink`, and returns the
 /// literals.
-pub fn find(letters: &[u16], size: usize, effort: MatchEffort, sink: &mut dyn Sink) -> Buffer<u16> {
+pub fn find(
+    letters: &[u16],
+    size: usize,
+    effort: MatchEffort,
+    sink: &mut dyn ParseSink,
+) -> Buffer<u16> {
     let mut counts = vec![0_u32; size];
     let stride = COUNTED_RUN * (1 + (letters.len() >> COUNTED_BITS));
     for slice in sampling::every(letters, stride, COUNTED_RUN) {
@@ -124,7 +129,7 @@ fn parse(
     far: &[Match],
     mut chains: Option<HashChains>,
     effort: MatchEffort,
-    sink: &mut dyn Sink,
+    sink: &mut dyn ParseSink,
 ) -> Buffer<u16> {
     let takes_literals = sink.takes_literals();
     let mut literals = match takes_literals {

@@ -113,7 +113,7 @@ impl Matches {
 pub const LITERAL_CHUNK: usize = 1 << 17;
 
 /// Receives what a search finds.
-pub trait Sink {
+pub trait ParseSink {
     /// Takes [`MATCH_CHUNK`] matches at a time, and at last the rest.
     fn matches(&mut self, chunk: &Matches);
 
@@ -126,13 +126,13 @@ pub trait Sink {
     fn literals(&mut self, _: &[u16]) {}
 }
 
-impl<F: FnMut(&Matches)> Sink for F {
+impl<F: FnMut(&Matches)> ParseSink for F {
     fn matches(&mut self, chunk: &Matches) {
         self(chunk);
     }
 }
 
-/// The repeat offsets, as in LZMA and zstd: the last three different distances, newest first. Their
+/// The repeat offsets, as in LZMA and zstd: the last three distances, newest first. Their
 /// codes are 0, 1 and 2, and any other distance has its value plus 2.
 #[derive(Clone, Copy)]
 pub struct RepeatOffsets(pub [u32; 3]);

@@ -5,7 +5,7 @@ use crate::bits::Corrupt;
 use crate::bits::sections::{Input, put_number};
 use crate::coder::huffman;
 use crate::lz::{
-    self, Expander, MATCH_CHUNK, MIN_MATCH_LEN, MatchEffort, Matches, OVERSHOOT, Sink, Subject,
+    self, Expander, MATCH_CHUNK, MIN_MATCH_LEN, MatchEffort, Matches, OVERSHOOT, ParseSink, Subject,
 };
 use crate::machine::buffer::Buffer;
 
@@ -14,7 +14,7 @@ pub fn search(
     letters: &[u16],
     size: usize,
     settings: &Settings,
-    sink: &mut dyn Sink,
+    sink: &mut dyn ParseSink,
 ) -> Buffer<u16> {
     let subject = match settings.alphabet {
         Alphabet::Records => Subject::Column,
@@ -59,7 +59,7 @@ impl ParseCounts {
 /// Appends the counts, the literals, and then the matches in Huffman codes. `find` hands the
 /// matches to its sink, and returns the literals.
 pub fn encode(
-    find: impl FnOnce(&mut dyn Sink) -> Buffer<u16>,
+    find: impl FnOnce(&mut dyn ParseSink) -> Buffer<u16>,
     out: &mut Vec<u8>,
     encode_literals: impl FnOnce(&mut [u16], &mut Vec<u8>),
 ) {

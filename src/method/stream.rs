@@ -6,7 +6,7 @@ use super::lz_layout::{self, ParseCounts};
 use super::{Alphabet, Coding, Settings};
 use crate::bits::Corrupt;
 use crate::bits::sections::Input;
-use crate::lz::{Expander, LITERAL_CHUNK, Matches, OVERSHOOT, Sink};
+use crate::lz::{Expander, LITERAL_CHUNK, Matches, OVERSHOOT, ParseSink};
 use crate::model::stream::literals::{self, LiteralParameters};
 use crate::model::stream::matches::{MatchDecoder, MatchEncoder};
 use crate::parallel;
@@ -27,7 +27,7 @@ struct StreamSink<'a> {
     counts: ParseCounts,
 }
 
-impl Sink for StreamSink<'_> {
+impl ParseSink for StreamSink<'_> {
     fn matches(&mut self, chunk: &Matches) {
         self.counts.matches += chunk.len();
         self.matches.encode(chunk);

@@ -45,7 +45,7 @@ pub const END: u8 = 2;
 /// In a column with numbers or a copy source, a template's first byte says what its placeholder
 /// holds. The placeholder's parameters follow, a byte each, and then the text. A *place* is an
 /// offset in that text.
-pub mod slot {
+pub mod placeholder {
     /// There is no placeholder, and the text is the value.
     pub const NONE: u8 = 16;
     /// The placeholder holds the last value of the copy source. The one parameter is its place.

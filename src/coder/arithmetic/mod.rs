@@ -83,7 +83,7 @@ impl<T: Cumulative> GroupWeights<'_, T> {
 
 /// A pass over the letters, to encode or to decode them. It is generic over the tables, which
 /// [`run`] chooses.
-trait Pass {
+trait CodingPass {
     type Output;
     fn run<S: Simd, T: Cumulative, W: TableWord, const VAST: bool>(
         self,
@@ -96,7 +96,12 @@ trait Pass {
 /// Runs `pass` over `len` letters, with the smallest tables that can hold these groups and this
 /// window. Each combination is compiled once for every CPU tier and both directions, so there are
 /// few.
-fn run<P: Pass, L: Letter>(pass: P, groups: &GroupTable, window: usize, len: usize) -> P::Output {
+fn run<P: CodingPass, L: Letter>(
+    pass: P,
+    groups: &GroupTable,
+    window: usize,
+    len: usize,
+) -> P::Output {
     let (unit, weights) = first_weights(groups, window);
     let total = SteadyTotal::new(weights.iter().sum());
     macro_rules! run_with {
@@ -137,7 +142,7 @@ struct EncodePass<'a, L> {
     out: &'a mut Vec<u8>,
 }
 
-impl<L: Letter> Pass for EncodePass<'_, L> {
+impl<L: Letter> CodingPass for EncodePass<'_, L> {
     type Output = ();
 
     #[inline(always)]
@@ -190,7 +195,7 @@ struct DecodePass<'a, 'b, L> {
     letters: &'a mut [L],
 }
 
-impl<L: Letter> Pass for DecodePass<'_, '_, L> {
+impl<L: Letter> CodingPass for DecodePass<'_, '_, L> {
     type Output = Result<(), Corrupt>;
 
     #[inline(always)]

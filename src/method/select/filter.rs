@@ -33,7 +33,7 @@ fn sample(bytes: &[u8], runs: usize) -> impl Iterator<Item = &[u8]> {
 
 /// Whether `cost` is an eighth below `usual`. The delta filter must gain that much on a sample,
 /// since it spoils the long matches and the contexts that only the whole block would show.
-fn is_clearly_less(cost: u64, usual: u64) -> bool {
+fn saves_an_eighth(cost: u64, usual: u64) -> bool {
     8 * cost < 7 * usual
 }
 
@@ -84,7 +84,7 @@ fn best_delta(bytes: &[u8]) -> Option<Filter> {
     // A multiple of the true width does about as well, so each byte of width costs 1/256 more.
     let weighed = |width: u8| (cost(width.into()) * (256 + u64::from(width)) / 256, width);
     let (lowest, width) = DELTA_WIDTHS.map(weighed).into_iter().min()?;
-    is_clearly_less(lowest, cost(0)).then_some(Filter::Delta(width))
+    saves_an_eighth(lowest, cost(0)).then_some(Filter::Delta(width))
 }
 
 /// Codes a sample with the filter and without it, since entropy alone overlooks matches.
@@ -94,5 +94,5 @@ fn pays(filter: Filter, bytes: &[u8], content: Content, settings: &Settings) -> 
         |sample: &[u8]| payload::encode(sample, content, &settings.for_trials()).len() as u64;
     let unfiltered = coded_len(&sample);
     filter.apply(&mut sample);
-    is_clearly_less(coded_len(&sample), unfiltered)
+    saves_an_eighth(coded_len(&sample), unfiltered)
 }

@@ -9,7 +9,7 @@
 //!
 //! Each group is predicted from the one before it. `rows` picks the coder: `counted` has one range
 //! coder, for short inputs, and `laned` interleaves up to 32, with the `contexts` that the encoder
-//! has chosen.
+//! has chosen. `guided` is a counted table for the `live` method, which has a single decoder.
 
 mod contexts;
 mod counted;

@@ -8,7 +8,7 @@ use super::batch::Cells;
 use crate::bits::Corrupt;
 use crate::records::predict::{MAX_SCALE, fingerprint, template_hash};
 use crate::records::span::Span;
-use crate::records::template::{MAX_FRACTION_DIGITS, MONTH_NAME, ONE_DIGIT, slot};
+use crate::records::template::{MAX_FRACTION_DIGITS, MONTH_NAME, ONE_DIGIT, placeholder};
 
 pub const MALFORMED: Corrupt = Corrupt("a template is malformed");
 /// The most digits that a number is padded to.
@@ -199,18 +199,18 @@ fn parse_placeholder(string: &[u8], rules: Rules) -> Option<(Placeholder, &[u8])
     let text;
     (found.kind, text) = match *string {
         [] => (kind::NONE, string),
-        [slot::NONE, ref text @ ..] => (kind::NONE, text),
-        [prefix @ slot::PREFIX..=u8::MAX, ref text @ ..] => {
-            found.detail = prefix - slot::PREFIX;
+        [placeholder::NONE, ref text @ ..] => (kind::NONE, text),
+        [prefix @ placeholder::PREFIX..=u8::MAX, ref text @ ..] => {
+            found.detail = prefix - placeholder::PREFIX;
             (kind::COPY, text)
         }
-        [slot::COPY, place, ref text @ ..] => {
+        [placeholder::COPY, place, ref text @ ..] => {
             found.place = place;
             (kind::COPY, text)
         }
-        [slot::DECIMAL, 0, 1, 0, 0, _] => (kind::INTEGER, &[][..]),
+        [placeholder::DECIMAL, 0, 1, 0, 0, _] => (kind::INTEGER, &[][..]),
         [
-            slot::DECIMAL,
+            placeholder::DECIMAL,
             place,
             ..=MAX_WIDTH,
             scale,
@@ -221,11 +221,11 @@ fn parse_placeholder(string: &[u8], rules: Rules) -> Option<(Placeholder, &[u8])
             (found.place, found.scale) = (place, scale);
             (kind::DECIMAL, text)
         }
-        [slot::HEX, place, ..=MAX_WIDTH, _, ref text @ ..] => {
+        [placeholder::HEX, place, ..=MAX_WIDTH, _, ref text @ ..] => {
             found.place = place;
             (kind::HEX, text)
         }
-        [slot::TIMESTAMP, ref rest @ ..] => {
+        [placeholder::TIMESTAMP, ref rest @ ..] => {
             let (&parameters, text) = rest.split_first_chunk::<8>()?;
             let [.., scale] = parameters;
             (found.detail, found.scale) = (odd_parts(parameters, text)?, scale);

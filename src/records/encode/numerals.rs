@@ -5,7 +5,7 @@ use std::hint::select_unpredictable;
 use crate::records::predict::{MAX_SCALE, Number, TENS};
 use crate::records::span::Span;
 use crate::records::syntax::{TimestampReader, read_digits};
-use crate::records::template::slot;
+use crate::records::template::placeholder;
 
 /// A placeholder starts no further into its template.
 const MAX_PLACE: usize = 200;
@@ -47,7 +47,7 @@ pub enum Notation {
 pub struct Numeral {
     pub number: Number,
     /// The kind of placeholder.
-    pub slot: u8,
+    pub placeholder: u8,
     /// The placeholder's parameters, with the first in the lowest byte, and their count.
     pub parameters: u64,
     pub parameter_count: u8,
@@ -101,11 +101,12 @@ impl NumeralReader {
                 && Span::new(end, value.end()).is_same(last.after, bytes);
             inner = fits.then(|| Span::new(start, end))?;
         }
-        match last.slot {
-            slot::DECIMAL => self.decimal_as(last.parameters, bytes, inner),
-            slot::TIMESTAMP => self
-                .timestamps
-                .read_as_last(bytes, inner.start(), inner.len()),
+        match last.placeholder {
+            placeholder::DECIMAL => self.decimal_as(last.parameters, bytes, inner),
+            placeholder::TIMESTAMP => {
+                self.timestamps
+                    .read_as_last(bytes, inner.start(), inner.len())
+            }
             _ => None,
         }
     }
@@ -120,11 +121,11 @@ impl NumeralReader {
         numbers: &mut [Option<Number>],
     ) -> usize {
         let last = *last;
-        for (count, (&value, slot)) in values.iter().zip(numbers).enumerate() {
+        for (count, (&value, placeholder)) in values.iter().zip(numbers).enumerate() {
             let Some(Number { value, scale }) = self.read_as(&last, bytes, value) else {
                 return count;
             };
-            *slot = Some(Number { value, scale });
+            *placeholder = Some(Number { value, scale });
         }
         values.len()
     }
@@ -205,7 +206,7 @@ impl NumeralReader {
         }
         Some(Numeral {
             number,
-            slot: slot::TIMESTAMP,
+            placeholder: placeholder::TIMESTAMP,
             parameters: u64::from_le_bytes(parameters),
             parameter_count: 8,
             before: Span::new(value.start(), start),
@@ -253,7 +254,7 @@ impl NumeralReader {
                 value: number,
                 scale: 0,
             },
-            slot: slot::HEX,
+            placeholder: placeholder::HEX,
             parameters: packed([place, self.width, self.ten.into()]),
             parameter_count: 3,
             before: Span::new(value.start(), value.start() + place),
@@ -308,7 +309,7 @@ impl NumeralReader {
                 value: number,
                 scale: self.scale as u32,
             },
-            slot: slot::DECIMAL,
+            placeholder: placeholder::DECIMAL,
             parameters: packed([
                 place,
                 self.width,

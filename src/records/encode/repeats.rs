@@ -6,7 +6,7 @@
 use super::index::Index;
 use crate::bits::hash::mix;
 
-/// One run of three residuals in this many is looked up. Its content decides which.
+/// A run is three residuals in a row. One run in this many is looked up, chosen by its hash.
 const RUNS_PER_LOOKUP: u64 = 32;
 /// A run with fewer extra bits comes again by chance.
 const MIN_RUN_BITS: u64 = 20;

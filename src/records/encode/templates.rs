@@ -5,7 +5,7 @@ use super::numerals::{Notation, Numeral, NumeralReader};
 use super::room::Room;
 use crate::records::predict::Number;
 use crate::records::span::Span;
-use crate::records::template::slot;
+use crate::records::template::placeholder;
 
 /// Strings are read 16 bytes at a time, which is slow at the very end of a buffer.
 const PADDING: [u8; 16] = [0; _];
@@ -41,7 +41,7 @@ impl Templates {
         }
     }
 
-    /// Ends a batch.
+    /// Forgets the templates that were known only for the last batch.
     pub fn forget_unknown(&mut self) {
         self.unknown.clear();
         self.len = self.strings.last().map_or(0, |last| last.end());
@@ -82,10 +82,11 @@ impl Templates {
     #[inline(always)]
     pub fn of_prefix(&mut self, bytes: &[u8], value: Span, last: Span, room: &mut Room) -> u32 {
         let shared = last.shared_start(value, bytes);
-        let (head, rest) = match u8::try_from(last.len() - shared + usize::from(slot::PREFIX)) {
-            Ok(head) if shared > 0 => (head, Span::new(value.start() + shared, value.end())),
-            _ => (slot::NONE, value),
-        };
+        let (head, rest) =
+            match u8::try_from(last.len() - shared + usize::from(placeholder::PREFIX)) {
+                Ok(head) if shared > 0 => (head, Span::new(value.start() + shared, value.end())),
+                _ => (placeholder::NONE, value),
+            };
         self.of_parts(&[head], bytes, &[rest], room)
     }
 
@@ -100,11 +101,16 @@ impl Templates {
         room: &mut Room,
     ) -> u32 {
         let Some(place) = find_copy(value.of(bytes), copied.of(bytes), swap) else {
-            return self.of_parts(&[slot::NONE], bytes, &[value], room);
+            return self.of_parts(&[placeholder::NONE], bytes, &[value], room);
         };
         let before = Span::new(value.start(), value.start() + place);
         let after = Span::new(before.end() + copied.len(), value.end());
-        self.of_parts(&[slot::COPY, place as u8], bytes, &[before, after], room)
+        self.of_parts(
+            &[placeholder::COPY, place as u8],
+            bytes,
+            &[before, after],
+            room,
+        )
     }
 }
 
@@ -152,7 +158,7 @@ impl NumberReader {
         }
     }
 
-    /// Ends a batch.
+    /// Forgets the last template if it was known only for the last batch.
     pub fn forget_unknown(&mut self) {
         if !is_lasting(self.last_template) {
             self.last = Numeral::default();
@@ -210,11 +216,11 @@ impl NumberReader {
     ) -> (u32, Option<Number>) {
         let Some(numeral) = self.numerals.read(bytes, value) else {
             return (
-                templates.of_parts(&[slot::NONE], bytes, &[value], room),
+                templates.of_parts(&[placeholder::NONE], bytes, &[value], room),
                 None,
             );
         };
-        let is_as_last = numeral.slot == self.last.slot
+        let is_as_last = numeral.placeholder == self.last.placeholder
             && numeral.parameters == self.last.parameters
             && self.spelling_changes == self.numerals.spelling_changes
             && numeral.before.is_same(self.last.before, bytes)
@@ -231,11 +237,11 @@ impl NumberReader {
     #[inline(always)]
     fn spell(&self, numeral: &Numeral, bytes: &[u8], buffer: &mut Vec<u8>) {
         let len = buffer.len() + 1 + usize::from(numeral.parameter_count);
-        let head = u128::from(numeral.parameters) << 8 | u128::from(numeral.slot);
+        let head = u128::from(numeral.parameters) << 8 | u128::from(numeral.placeholder);
         buffer.extend_from_slice(&head.to_le_bytes());
         buffer.truncate(len);
         numeral.before.append_to(buffer, bytes);
-        if numeral.slot == slot::TIMESTAMP {
+        if numeral.placeholder == placeholder::TIMESTAMP {
             let spelling = &self.numerals.timestamps.last;
             buffer.extend_from_slice(&spelling.pattern[..spelling.len]);
         }

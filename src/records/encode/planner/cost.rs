@@ -123,12 +123,13 @@ pub fn of_strings(buffer: &[u8], strings: &[Span], factor: u64) -> u64 {
     let text = excerpt(buffer, strings, len, limit);
     // Words grow cheaper as a text goes on: by about a twentieth whenever it doubles. Codes do not.
     let is_wordy = |byte: u8| byte.is_ascii_lowercase() || byte == b' ' || !byte.is_ascii();
-    let late = text
+    // Spaces and letters after `f` tell words from hexadecimal codes.
+    let unlike_hex = text
         .iter()
         .filter(|&&byte| byte > b'f' || byte == b' ')
         .count();
     let growth = (len as u64 * factor / text.len().max(1) as u64).clamp(1, 1 << 10);
-    let doublings = if 3 * late > text.len() {
+    let doublings = if 3 * unlike_hex > text.len() {
         log2(growth as u32)
     } else {
         0
