@@ -8,6 +8,7 @@ use std::path::Path;
 
 use super::location::Location;
 use super::security::{Inheritance, copy_access_list};
+use super::status::set_read_only;
 use super::temporary::Temporary;
 use super::unless_unsupported;
 use crate::cli::os::FileKind;
@@ -38,15 +39,6 @@ pub fn set_usual_access(output: &File, location: &Location) -> io::Result<()> {
 /// An access list names groups whose members are not known here, so every file counts as private.
 pub fn may_all_read(_file: &Metadata, _path: &Path) -> bool {
     false
-}
-
-pub(super) fn set_read_only(file: &File, is_read_only: bool) -> io::Result<()> {
-    let mut permissions = file.metadata()?.permissions();
-    if permissions.readonly() == is_read_only {
-        return Ok(());
-    }
-    permissions.set_readonly(is_read_only);
-    file.set_permissions(permissions)
 }
 
 fn copy_times(original: &Metadata, output: &File) -> io::Result<()> {

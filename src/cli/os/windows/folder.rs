@@ -16,8 +16,7 @@ use windows_sys::Win32::Storage::FileSystem::{
     FILE_FLAG_BACKUP_SEMANTICS, FILE_SHARE_DELETE, FILE_SHARE_READ, FILE_SHARE_WRITE, ReOpenFile,
 };
 
-use super::location::look_at;
-use super::status::{kind_of, status_of};
+use super::status::{kind_of, look_at, status_of};
 use super::unless_unsupported;
 use crate::cli::os::{FileKind, FolderEntry, Identity};
 

@@ -6,14 +6,13 @@ use std::os::windows::fs::OpenOptionsExt;
 use std::path::{self, Component, Path, PathBuf, Prefix};
 
 use windows_sys::Win32::Storage::FileSystem::{
-    FILE_FLAG_BACKUP_SEMANTICS, FILE_FLAG_OPEN_REPARSE_POINT, FILE_READ_ATTRIBUTES,
-    FILE_SHARE_DELETE, FILE_SHARE_READ, FILE_WRITE_ATTRIBUTES,
+    FILE_FLAG_OPEN_REPARSE_POINT, FILE_READ_ATTRIBUTES, FILE_SHARE_DELETE, FILE_SHARE_READ,
+    FILE_WRITE_ATTRIBUTES,
 };
 
-use super::attributes::set_read_only;
 use super::folder::{Folder, verbatim};
 use super::names::has_wildcards;
-use super::status::{status_of, status_of_device};
+use super::status::{look_at, set_read_only, status_of, status_of_device};
 use super::{alternate_streams, name_sharing_violation};
 use crate::cli::os::{FileKind, FileStatus};
 
@@ -23,14 +22,6 @@ pub struct Location {
     pub(super) path: PathBuf,
     /// The kind of device that the name stands for, as `NUL` and `\\.\pipe\name` do.
     device: Option<FileKind>,
-}
-
-/// Opens a file or folder only to ask about it, which no other program's hold on it can prevent.
-pub(super) fn look_at(path: &Path, flags: u32) -> io::Result<File> {
-    File::options()
-        .access_mode(FILE_READ_ATTRIBUTES)
-        .custom_flags(FILE_FLAG_BACKUP_SEMANTICS | flags)
-        .open(path)
 }
 
 /// Judges an absolute path by its name alone, since opening a pipe would use up a connection to it.

@@ -1,18 +1,37 @@
-//! What Windows tells about an open file.
+//! What Windows tells about an open file, and its read-only mark.
 
 use std::fs::File;
 use std::io;
-use std::os::windows::fs::MetadataExt;
+use std::os::windows::fs::{MetadataExt, OpenOptionsExt};
 use std::os::windows::io::AsRawHandle;
+use std::path::Path;
 
 use windows_sys::Win32::Foundation::{ERROR_INVALID_FUNCTION, ERROR_INVALID_HANDLE};
 use windows_sys::Win32::Storage::FileSystem::{
-    BY_HANDLE_FILE_INFORMATION, FILE_ATTRIBUTE_ENCRYPTED, FILE_ID_INFO, FILE_TYPE_DISK, FileIdInfo,
-    GetFileInformationByHandle, GetFileInformationByHandleEx, GetFileType,
+    BY_HANDLE_FILE_INFORMATION, FILE_ATTRIBUTE_ENCRYPTED, FILE_FLAG_BACKUP_SEMANTICS, FILE_ID_INFO,
+    FILE_READ_ATTRIBUTES, FILE_TYPE_DISK, FileIdInfo, GetFileInformationByHandle,
+    GetFileInformationByHandleEx, GetFileType,
 };
 
 use super::{check, has_code};
 use crate::cli::os::{ChangeTimes, FileKind, FileStatus, Identity};
+
+/// Opens a file or folder only to ask about it, which no other program's hold on it can prevent.
+pub(super) fn look_at(path: &Path, flags: u32) -> io::Result<File> {
+    File::options()
+        .access_mode(FILE_READ_ATTRIBUTES)
+        .custom_flags(FILE_FLAG_BACKUP_SEMANTICS | flags)
+        .open(path)
+}
+
+pub(super) fn set_read_only(file: &File, is_read_only: bool) -> io::Result<()> {
+    let mut permissions = file.metadata()?.permissions();
+    if permissions.readonly() == is_read_only {
+        return Ok(());
+    }
+    permissions.set_readonly(is_read_only);
+    file.set_permissions(permissions)
+}
 
 pub fn status_of(file: &File) -> io::Result<FileStatus> {
     // SAFETY: the handle is open.

@@ -20,10 +20,10 @@ use windows_sys::Win32::Storage::FileSystem::{
     SetFileInformationByHandle, WRITE_DAC,
 };
 
-use super::attributes::set_read_only;
 use super::interrupts::Cleanup;
 use super::location::Location;
 use super::security::SecurityDescriptor;
+use super::status::set_read_only;
 use super::{check, name_sharing_violation};
 use crate::cli::os::{TEMPORARY_PREFIX, random_tag, with_free_name};
 
