@@ -10,7 +10,7 @@ use crate::common::data::{log_lines, noise, prose};
 use crate::common::layout::Layout;
 use crate::common::records::{counters, machine_code, records};
 use crate::common::testing::Random;
-use crate::round_trip;
+use crate::{round_trip, round_trip_by};
 
 fn size(original: &[u8], options: &Options) -> usize {
     round_trip("an input", original, options).len()
@@ -152,14 +152,7 @@ fn threads_within_a_block_change_no_byte() {
     ] {
         for options in [1, 6].map(|level| Options::new().level(level)) {
             let archives = [1, 2, 5].map(|threads| {
-                let (pipeline, mut archive, mut restored) =
-                    (Pipeline::new().threads(threads), Vec::new(), Vec::new());
-                pipeline
-                    .compress(&original[..], &mut archive, &options)
-                    .unwrap();
-                pipeline.decompress(&archive[..], &mut restored).unwrap();
-                assert!(restored == original);
-                archive
+                round_trip_by(Pipeline::new().threads(threads), &original, &options)
             });
             assert!(archives.iter().all(|archive| *archive == archives[0]));
         }

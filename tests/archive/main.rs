@@ -25,7 +25,7 @@ mod threaded_decoder;
 mod work;
 
 use common::{ALPHABETS, METHODS};
-use gz_like::Options;
+use gz_like::{Options, Pipeline};
 
 /// Returns the archive.
 #[track_caller]
@@ -37,5 +37,15 @@ fn round_trip(name: &str, original: &[u8], options: &Options) -> Vec<u8> {
         original,
         &context,
     );
+    archive
+}
+
+/// As [`round_trip`], with `pipeline` in both directions.
+#[track_caller]
+fn round_trip_by(pipeline: Pipeline, original: &[u8], options: &Options) -> Vec<u8> {
+    let (mut archive, mut restored) = (Vec::new(), Vec::new());
+    pipeline.compress(original, &mut archive, options).unwrap();
+    pipeline.decompress(&archive[..], &mut restored).unwrap();
+    common::assert_same(&restored, original, "the original");
     archive
 }

@@ -10,6 +10,7 @@ use crate::common::data::{
 };
 use crate::common::layout::{Layout, with_bit_flipped};
 use crate::common::records::{counters, machine_code};
+use crate::round_trip_by;
 
 /// Only blocks of a mebibyte or more hand their buffers on.
 const BLOCK_LEN: usize = 1 << 20;
@@ -32,7 +33,7 @@ fn unlike_blocks() -> [Vec<u8>; 10] {
         noise(6, len).iter().map(|byte| byte / 2).collect(),
         counters(5000),
     ]
-    .map(|part| part.into_iter().cycle().take(BLOCK_LEN).collect())
+    .map(|part| repeated(&part, BLOCK_LEN))
 }
 
 #[test]
@@ -44,12 +45,7 @@ fn ten_unlike_blocks_give_one_archive_on_any_threads() {
         let mut first = None;
         for threads in [1, 3] {
             let pipeline = Pipeline::new().threads(threads).buffer_cache(&cache);
-            let (mut archive, mut restored) = (Vec::new(), Vec::new());
-            pipeline
-                .compress(&original[..], &mut archive, &options)
-                .unwrap();
-            pipeline.decompress(&archive[..], &mut restored).unwrap();
-            assert_same(&restored, &original, "the original");
+            let archive = round_trip_by(pipeline, &original, &options);
             assert_same(
                 &archive,
                 first.get_or_insert(archive.clone()),
@@ -71,15 +67,8 @@ fn a_used_cache_gives_the_archive_that_fresh_memory_does() {
     for (index, block) in unlike_blocks().iter().enumerate().rev() {
         // An odd length leaves a byte over among units.
         let original = [block, &block[..index]].concat();
-        let [expected, archive] = [fresh, fresh.buffer_cache(&cache)].map(|pipeline| {
-            let (mut archive, mut restored) = (Vec::new(), Vec::new());
-            pipeline
-                .compress(&original[..], &mut archive, &options)
-                .unwrap();
-            pipeline.decompress(&archive[..], &mut restored).unwrap();
-            assert_same(&restored, &original, "the original");
-            archive
-        });
+        let [expected, archive] = [fresh, fresh.buffer_cache(&cache)]
+            .map(|pipeline| round_trip_by(pipeline, &original, &options));
         assert_same(&archive, &expected, "the archive");
     }
 }

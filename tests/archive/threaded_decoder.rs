@@ -19,7 +19,7 @@ const BLOCK: usize = 70_000;
 
 /// An original of seven blocks, and its archive.
 static SAMPLE: LazyLock<(Vec<u8>, Vec<u8>)> = LazyLock::new(|| {
-    let original = [prose(1, BLOCK)[..BLOCK].repeat(4), noise(1, 3 * BLOCK)].concat();
+    let original = [prose(1, BLOCK).repeat(4), noise(1, 3 * BLOCK)].concat();
     let archive = compress(&original, &Options::new().level(1).block_size(BLOCK));
     (original, archive.unwrap())
 });

@@ -98,7 +98,7 @@ pub fn json(seed: u64, count: usize, indent: &str, colon: &str) -> String {
     )
 }
 
-pub fn log_line([id, time, city, country, price, size, tag, name, _]: [String; 9]) -> String {
+fn log_line([id, time, city, country, price, size, tag, name, _]: [String; 9]) -> String {
     match size.len() {
         1 => format!("{time} WARN order {id} from \"{city}\" waits for {name}\n"),
         _ => format!(

@@ -11,7 +11,9 @@ use crate::common::{BLOCK, METHODS, archive_of, method_number, small_blocks};
 use crate::reference::branches::Branch::{self, *};
 use crate::reference::branches::traced;
 use crate::reference::decode_file;
-use crate::samples::{Sample, cycling_units, delta, every_pairing, records, scattered_units};
+use crate::samples::{
+    Sample, bytes_by, cycling_units, delta, every_pairing, records, scattered_units,
+};
 use crate::{additions, assert_reached, assert_restores};
 
 /// Compresses `original`, and demands that the reference decoder restores it by way of `branches`.
@@ -20,10 +22,6 @@ fn check(original: &[u8], options: &Options, branches: &[Branch]) {
     let archive = gz_like::compress(original, options).unwrap();
     let name = format!("{} bytes with {options:?}", original.len());
     assert_restores(&name, &archive, original, branches);
-}
-
-fn bytes(method: Method) -> Options {
-    Options::new().method(method).alphabet(Alphabet::Bytes)
 }
 
 fn units(method: Method) -> Options {
@@ -115,7 +113,7 @@ fn blocks_and_joined_archives() {
 #[test]
 fn large_inputs_of_plain() {
     let text = prose(4, 100_000);
-    let options = bytes(Method::Plain);
+    let options = bytes_by(Method::Plain);
     check(
         &text,
         &options,
@@ -144,7 +142,7 @@ const MATCHES: [Branch; 5] = [
 #[test]
 fn large_inputs_of_huffman() {
     let branches = [&MATCHES[..], &[SeveralLiteralChunks]].concat();
-    check(&records(50_000), &bytes(Method::Huffman), &branches);
+    check(&records(50_000), &bytes_by(Method::Huffman), &branches);
     let most_units = [little_endian(0..50_000), vec![0; 100_000]].concat();
     check(
         &most_units,
@@ -163,7 +161,7 @@ fn large_inputs_of_stream() {
     ];
     check(
         &records(100_000),
-        &bytes(Method::Stream),
+        &bytes_by(Method::Stream),
         &[&MATCHES[..], &in_lanes].concat(),
     );
     let options = units(Method::Stream)
@@ -209,7 +207,7 @@ fn one_large_class() -> Vec<u8> {
 fn large_inputs_of_sorting(method: Method, of_method: &[Branch]) {
     let number = Branch::Method(method_number(method));
     let branches = [of_method, &[SeveralWalks, SeveralClasses]].concat();
-    check(&prose(5, 150_000), &bytes(method), &branches);
+    check(&prose(5, 150_000), &bytes_by(method), &branches);
     let fine = units(method).window(5000).delta(delta(0.001));
     let branches = [SeveralClasses, FullWindow, Halvings];
     check(&scattered_units(60_000, 1 << 16), &fine, &branches);
@@ -219,10 +217,10 @@ fn large_inputs_of_sorting(method: Method, of_method: &[Branch]) {
         &units(method),
         &[Followers, SecondStep],
     );
-    check(&sparse(50_000), &bytes(method), &[LongRun]);
+    check(&sparse(50_000), &bytes_by(method), &[LongRun]);
     check(
         &noise(6, 70_000).repeat(2),
-        &bytes(method),
+        &bytes_by(method),
         &[number, Unsorted, NewDistance],
     );
 }
@@ -243,5 +241,5 @@ fn large_inputs_of_mix() {
 fn the_stride_of_a_long_text() {
     let mut random = Random(7);
     let original: Vec<u8> = (0..(1 << 20) + 1).map(|_| random.below(4) as u8).collect();
-    check(&original, &bytes(Method::Sort), &[SeveralWalks]);
+    check(&original, &bytes_by(Method::Sort), &[SeveralWalks]);
 }

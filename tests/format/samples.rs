@@ -16,6 +16,10 @@ pub fn delta(bits: f64) -> Delta {
     Delta::new(bits).unwrap()
 }
 
+pub fn bytes_by(method: Method) -> Options {
+    Options::new().method(method).alphabet(Alphabet::Bytes)
+}
+
 #[derive(Clone)]
 pub struct Sample {
     pub name: String,
@@ -91,7 +95,7 @@ pub fn every_pairing(method: Method, len: usize) -> Vec<Sample> {
 
 /// Samples for the branches of a method that only unusual inputs or options reach.
 pub fn special_cases(method: Method) -> Vec<Sample> {
-    let bytes = Options::new().method(method).alphabet(Alphabet::Bytes);
+    let bytes = bytes_by(method);
     let units = bytes.clone().alphabet(Alphabet::Utf16Le);
     let sample = |name: &str, original, options: &Options, branches: &[Branch]| Sample {
         name: format!("{}-{name}", method_name(method)),

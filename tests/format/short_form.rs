@@ -1,6 +1,6 @@
 //! Holds the short form against the reference decoder, and lists its frozen archives.
 
-use gz_like::{Alphabet, Method, Options};
+use gz_like::{Method, Options};
 
 use crate::assert_restores;
 use crate::common::data::{noise, prose, repeated};
@@ -8,11 +8,7 @@ use crate::common::layout::{Layout, short, with_bit_flipped};
 use crate::common::{BLOCK, METHODS, method_number};
 use crate::reference::branches::Branch::{self, *};
 use crate::reference::decode_file;
-use crate::samples::{Sample, delta};
-
-fn bytes_by(method: Method) -> Options {
-    Options::new().method(method).alphabet(Alphabet::Bytes)
-}
+use crate::samples::{Sample, bytes_by, delta};
 
 pub fn samples() -> Vec<Sample> {
     let sample = |name: &str, original, options, number, coding| Sample {

@@ -4,7 +4,7 @@
 //! They are searched for, because random damage hardly ever leaves a Burrows-Wheeler transform that
 //! can be inverted.
 
-use gz_like::{Alphabet, Method, Options};
+use gz_like::Method;
 
 use crate::common::assert_same;
 use crate::common::data::noise;
@@ -12,6 +12,7 @@ use crate::common::layout::varint;
 use crate::forge::Block;
 use crate::reference::branches::{Branch, traced};
 use crate::reference::{Input, Verdict};
+use crate::samples::bytes_by;
 
 const LENGTH: usize = 300;
 
@@ -56,8 +57,7 @@ fn valid_choice(forge: impl Fn(usize, usize) -> Block) -> Option<Block> {
 fn random_ranks_decode_alike() {
     let original: Vec<_> = noise(1, LENGTH).iter().map(|byte| byte % 20).collect();
     for method in [Method::Sort, Method::Mix] {
-        let options = Options::new().method(method).alphabet(Alphabet::Bytes);
-        let usual = Block::of(&gz_like::compress(&original, &options).unwrap());
+        let usual = Block::of(&gz_like::compress(&original, &bytes_by(method)).unwrap());
         let valid =
             (0..500).filter_map(|seed| valid_choice(with_random_ranks(&usual, seed).unwrap()));
         let mut strange = 0;

@@ -38,11 +38,10 @@ fn seed(target: Target, original: &[u8], index: u8, variant: u8) -> Option<Vec<u
     let number = usize::from(5 * index + variant);
     match target {
         Target::Container => {
-            let options = Options::new().block_size(4096);
             let options = if number % 6 == 0 {
-                options.dictionary(&DICTIONARY)
+                small_blocks().dictionary(&DICTIONARY)
             } else {
-                options.method(method)
+                small_blocks().method(method)
             };
             let archive =
                 gz_like::compress(&original[..original.len().min(9000)], &options).unwrap();
@@ -64,14 +63,8 @@ fn seed(target: Target, original: &[u8], index: u8, variant: u8) -> Option<Vec<u
             let original = message(100 + number);
             let archive =
                 gz_like::compress(&original, &Options::new().dictionary(&DICTIONARY)).unwrap();
-            let written = &archive[Layout::of(&archive).blocks[0].payload.clone()];
             let length = (original.len() as u16).to_le_bytes();
-            Some(
-                length
-                    .into_iter()
-                    .chain(written.iter().map(|byte| byte.wrapping_sub(1)))
-                    .collect(),
-            )
+            Some([&length[..], &Block::of(&archive).payload].concat())
         }
         Target::Dictionary => {
             let mut file = dictionary_of(number..2 * number + 8, 4096)

@@ -2,7 +2,7 @@
 
 use gz_like::Options;
 
-use crate::common::layout::{Layout, short, varint};
+use crate::common::layout::{short, varint};
 use crate::common::messages::message;
 use crate::forge::{Block, trained_archive};
 use crate::reference::{Coding, trained};
@@ -46,15 +46,15 @@ fn across_the_seam() -> Vec<u8> {
     let (dictionary, original) = (super::dictionary(), message(1000));
     let reference = trained::Dictionary::read(dictionary.as_bytes()).unwrap();
     let archive = gz_like::compress(&original, &Options::new().dictionary(&dictionary)).unwrap();
-    let written = &archive[Layout::of(&archive).blocks[0].payload.clone()];
+    let intact = Block::of(&archive).payload;
     let changed = |change: usize| {
-        let mut payload: Vec<u8> = written.iter().map(|byte| byte.wrapping_sub(1)).collect();
+        let mut payload = intact.clone();
         payload[change / 256] = change as u8;
         payload
     };
     let breaks_it =
         |payload: &Vec<u8>| trained::decode(payload, &reference, original.len()) == Err(SEAM);
-    let payload = (0..256 * written.len())
+    let payload = (0..256 * intact.len())
         .map(changed)
         .find(breaks_it)
         .unwrap();
