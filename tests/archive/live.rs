@@ -353,9 +353,11 @@ fn the_memory_limit_knows_live_blocks() {
                 .map(|error| error.downcast().unwrap()),
         ];
         for error in outcomes {
-            assert_eq!(
-                matches!(error, Some(Error::Memory { .. })),
-                !fits,
+            assert!(
+                matches!(
+                    (fits, &error),
+                    (true, None) | (false, Some(Error::Memory { .. }))
+                ),
                 "{error:?}"
             );
         }

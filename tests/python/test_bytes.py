@@ -67,7 +67,7 @@ def test_the_frozen_archives_are_judged_rightly():
         assert len(original) == int(size)
     for archive in refused:
         with pytest.raises((gz_like.BadArchive, EOFError)):
-            gz_like.decompress(archive.read_bytes())
+            gz_like.decompress(archive.read_bytes(), dictionary=dictionary)
 
 
 @pytest.mark.parametrize("module", [gzip, gz_like])
