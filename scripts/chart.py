@@ -12,7 +12,7 @@ FONT_SIZE = 12
 # Generous for any sans-serif font, since the viewer picks it.
 LETTER_WIDTH = 0.62 * FONT_SIZE
 DOT_RADIUS = 4
-# The Okabe-Ito palette, which colour-blind readers can tell apart.
+# Most are from the Okabe-Ito palette, which colour-blind readers can tell apart.
 COLOURS = [
     "#d55e00",
     "#555555",

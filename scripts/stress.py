@@ -146,7 +146,7 @@ class Stress:
                 )
 
     def peak_mib(self, command: Command) -> str:
-        """A child of this script would start out with the script's own peak."""
+        """Asks GNU time, since a direct child would inherit this script's own peak."""
         report = self.scratch / "peak"
         run(["time", "-f", "%M", "-o", report, *command, "-T1"])
         return f"{int(report.read_text()) / 1024:.0f}"

@@ -105,7 +105,7 @@ fn a_level_may_switch_its_method_but_a_named_method_stays() {
         .replace(".\n", ");")
         .replace(' ', "(");
     assert_eq!(methods(minified.as_bytes(), Options::new()), [Method::Sort]);
-    // Release 1.0 takes a block with another window than its header's for damage.
+    // Release 1.0 reports damage if a block's window differs from the archive header's.
     let archive = gz_like::compress(minified.as_bytes(), &Options::new()).unwrap();
     let block_header = &archive[..Layout::of(&archive).blocks[0].payload.start - 3];
     assert!(block_header.ends_with(&archive[5..12]));
@@ -131,7 +131,7 @@ fn a_smaller_delta_is_never_much_larger() {
                     &Options::new().level(level).delta(Delta::new(bits).unwrap()),
                 )
             };
-            // Not 0.16, which is implied, and so a few bytes shorter whatever it codes.
+            // 0.16 is left out, since an archive saves a few bytes by not stating that default.
             let sizes = [1.0, 0.5, 0.15, 0.05, 0.01, 0.001].map(with);
             let min_before = |index: usize| sizes[..index].iter().min().unwrap();
             assert!(

@@ -45,7 +45,7 @@ fn every_short_length() {
 #[test]
 fn every_short_tail_after_a_full_block() {
     let block = repeated(b"a full block. ", BLOCK);
-    // Blocks are coded apart, and every tail meets every pairing above, so here they take turns.
+    // The test above tries each of these with every method and alphabet, so one pairing will do here.
     for (turn, (name, tail)) in short_inputs().enumerate() {
         let options = small_blocks()
             .method(METHODS[turn % 5])

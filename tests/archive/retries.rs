@@ -9,7 +9,7 @@ use crate::common::data::{noise, prose};
 use crate::common::testing::Random;
 use crate::common::{BLOCK, archive_of, assert_same, small_blocks};
 
-const PASSING: [ErrorKind; 3] = [
+const TRANSIENT: [ErrorKind; 3] = [
     ErrorKind::WouldBlock,
     ErrorKind::TimedOut,
     ErrorKind::Interrupted,
@@ -107,7 +107,7 @@ fn an_encoder_that_is_retried_writes_the_same_bytes() {
     calm.write_all(first).and_then(|()| calm.flush()).unwrap();
     calm.write_all(second).unwrap();
     let wanted = calm.finish().unwrap();
-    for kind in PASSING {
+    for kind in TRANSIENT {
         for seed in 0..10 {
             let archive = encode(Moody::new(Vec::new(), kind, seed), kind);
             assert_same(&archive, &wanted, &format!("{kind}"));
@@ -120,7 +120,7 @@ fn a_decoder_that_is_retried_gives_the_same_bytes() {
     let original = [sample(), prose(2, 300), sample()];
     let archives = original.each_ref().map(|part| archive_of(part));
     let (archive, original) = (archives.join(&[0; 7][..]), original.concat());
-    for kind in PASSING {
+    for kind in TRANSIENT {
         for seed in 0..10 {
             let mut decoder = Decoder::new(Moody::new(Cursor::new(&archive), kind, seed));
             let mut restored = Vec::new();

@@ -107,7 +107,8 @@ fn every_prefix_is_cut_short() {
     }
 }
 
-/// Even by readers that only pass it: a wrong length would give them bytes from another place.
+/// Readers that only skip the archive must refuse it too, since a wrong length would shift all that
+/// follows.
 #[test]
 fn every_flipped_bit_is_refused() {
     let after = archive_of(&noise(4, 2 * BLOCK));

@@ -102,7 +102,7 @@ fn damage_shows_where_it_lies() {
             assert_eq!(found.0, block * BLOCK);
             assert_eq!(found, read_all(&damaged, 1));
 
-            // One who turns back before it never learns of it.
+            // A caller that rewinds before it reaches the damage gets no error.
             let mut decoder = Decoder::new(Cursor::new(&damaged)).threads(3);
             for _ in 0..2 {
                 let mut bytes = vec![0; block * BLOCK];
@@ -161,7 +161,7 @@ fn on_a_pipe_it_moves_forward_into_what_it_has_fetched() {
     assert_same(&rest, &original[3 * BLOCK..], "the rest");
 }
 
-/// Released programs may count on these.
+/// A `Decoder` keeps the auto traits that it was released with.
 const _: fn() = || {
     fn has_the_traits<T: Send + Sync + UnwindSafe + RefUnwindSafe>() {}
     has_the_traits::<Decoder<&[u8]>>();

@@ -25,7 +25,7 @@ pub fn recipe(words: &str) -> &'static str {
     examples.find(|example| example.contains(words)).unwrap()
 }
 
-/// With the files that examples speak of.
+/// A sandbox with the files that the examples speak of.
 pub fn example_sandbox() -> Sandbox {
     Sandbox::with(&["notes.txt", "app.log.gzl", "project/main.c"])
 }
@@ -58,7 +58,7 @@ fn the_examples_run() {
     }
 }
 
-/// In one folder, one after the other.
+/// They run in order in one folder, so each may use the files of those before it.
 #[test]
 fn the_examples_of_the_help_run() {
     for flag in ["-h", "--help"] {

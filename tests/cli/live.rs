@@ -87,7 +87,7 @@ fn a_blocked_output_does_not_keep_a_stopped_run_alive() {
 fn a_second_signal_ends_it_at_once() {
     let sandbox = Sandbox::new();
     let mut running = blocked(&sandbox);
-    // Once it writes, it has seen the first. The blocked output would end it with that one.
+    // Its first output shows that it has seen SIGTERM. If it ignored SIGINT, it would die of SIGTERM.
     sandbox.shell("head -c 1 out").succeeds();
     wait_until(|| {
         running.signal(Signal::INT);

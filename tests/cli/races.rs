@@ -57,7 +57,8 @@ fn an_archive_that_is_replaced_meanwhile_is_kept() {
 
 #[test]
 fn a_source_that_is_cut_short_is_a_read_error_and_the_run_goes_on() {
-    // Mapped and cut by whole pages, which raises SIGBUS; cut within its last page; not mapped.
+    // The first file is mapped and loses whole pages, which raises SIGBUS. The second is cut within
+    // its last page, and the third is too short to be mapped.
     for (len, cut_to) in [(3_000_000, 5000), (3_000_000, 2_999_999), (9000, 10)] {
         let sandbox = Sandbox::with(&["g"]);
         sandbox.write("f", noise(1, len));

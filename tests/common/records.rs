@@ -20,8 +20,8 @@ pub const NAMES: [&str; 9] = [
     "id", "time", "city", "country", "price", "size", "tag", "name", "slug",
 ];
 
-/// Cells under `NAMES`: a counter, a clock, a known value and one that follows from it, a decimal
-/// that wanders, a number, a hexadecimal one, some words and their echo.
+/// Cells under `NAMES`: a counter, a timestamp, a known value and one that follows from it, a
+/// decimal that wanders, a number, a hexadecimal one, some words and their echo.
 pub fn rows(seed: u64) -> impl Iterator<Item = [String; 9]> {
     let mut random = Random(seed);
     let text = sentences(seed, 6000, LATIN).replace(['.', ','], "");

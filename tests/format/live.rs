@@ -88,7 +88,7 @@ fn the_reference_reads_what_the_encoder_writes() {
     }
 }
 
-/// Five segments, of 200 original bytes.
+/// Five segments, with 200 original bytes in all.
 fn segments() -> Vec<Segment> {
     segments_of(&prose(7, 160), 40)
 }

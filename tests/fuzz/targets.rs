@@ -62,7 +62,7 @@ pub const TARGETS: [(&str, Target); 15] = [
     ("flushes", Target::Flushes),
 ];
 
-/// Enough to fill the longest window, and for more than the shortest stride.
+/// This fills the longest window, and makes the Burrows-Wheeler transform widen its stride.
 const LONGEST_BLOCK: u32 = 5 << 18;
 /// The reference decoder is too slow for longer blocks.
 const LONGEST_COMPARED: usize = 12 << 10;
@@ -169,7 +169,8 @@ fn round_trip(original: &[u8], options: &Options, dictionary: &Dictionary) {
     assert!(decompress(&archive, dictionary).unwrap() == original);
 }
 
-/// Where the reference gives no original, the checksum is wrong, which only a fuzzing build overlooks.
+/// If the reference gives no original, the archive gets a wrong checksum. A fuzzing build ignores
+/// checksums, so there the product must refuse the payload itself.
 fn decode_both_ways(kind: u8, bytes: &[u8]) {
     let &[a, b, low, middle, high, ref payload @ ..] = bytes else {
         return;
@@ -263,7 +264,7 @@ fn decode_live(mut bytes: &[u8]) {
 }
 
 fn read_in_every_way(file: &[u8]) {
-    // Forged sizes are the limit's to refuse.
+    // The memory limit keeps a forged size from being allocated.
     let pipeline = Pipeline::new()
         .threads(1)
         .memory(24 << 20)

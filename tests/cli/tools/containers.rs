@@ -5,7 +5,7 @@ use crate::sandbox::{Sandbox, WITH_DEFAULTS, text};
 use crate::signals::at_work;
 
 #[test]
-#[ignore = "needs unshare, and leave to make namespaces"]
+#[ignore = "needs unshare, and permission to make namespaces"]
 fn a_signal_ends_it_as_process_one_too() {
     let sandbox = Sandbox::new();
     let running = at_work(
@@ -31,7 +31,7 @@ fn in_cgroup(sandbox: &Sandbox, membership: &str, file: &str, limit: u64) -> &'s
 }
 
 #[test]
-#[ignore = "needs unshare, and leave to make namespaces"]
+#[ignore = "needs unshare, and permission to make namespaces"]
 fn a_memory_controller_that_is_mounted_with_another_sets_the_limit() {
     let sandbox = Sandbox::with(&["f"]);
     let file = "cpu,memory/job/memory.limit_in_bytes";
@@ -42,7 +42,7 @@ fn a_memory_controller_that_is_mounted_with_another_sets_the_limit() {
 }
 
 #[test]
-#[ignore = "needs unshare, and leave to make namespaces"]
+#[ignore = "needs unshare, and permission to make namespaces"]
 fn a_soft_limit_costs_threads_and_refuses_nothing() {
     let original = text().repeat(4);
     for (limit, threads) in [(1 << 20, 1), (1 << 30, 3)] {
@@ -56,7 +56,7 @@ fn a_soft_limit_costs_threads_and_refuses_nothing() {
 }
 
 #[test]
-#[ignore = "needs unshare, and leave to make namespaces"]
+#[ignore = "needs unshare, and permission to make namespaces"]
 fn reading_a_sparse_file_does_not_fill_a_tmpfs() {
     let script = "mkdir small; unshare -Urm bash -euo pipefail -c 'mount -n -t tmpfs -o size=2M none small
         truncate -s 8M small/s; gz-like -1c small/s | gz-like -d | cmp - small/s; stat -c %b small/s'";

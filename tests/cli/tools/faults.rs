@@ -21,7 +21,7 @@ fn run_failing(sandbox: &Sandbox, faults: &[&str], arguments: &str) -> Finished 
 #[test]
 #[ignore = "needs strace"]
 fn a_mount_without_a_safe_rename_works_and_overwrites_nothing() {
-    // Where the plain rename is the same call, it comes second.
+    // Only the first call fails, since on some CPUs the plain rename after it is `renameat2` too.
     let no_flags = "renameat2:error=EINVAL:when=1";
     for faults in [&[no_flags][..], &[no_flags, "?link,linkat:error=EPERM"]] {
         let sandbox = Sandbox::with(&["f"]);

@@ -50,7 +50,7 @@ fn the_recipes_work_after_the_script() {
 }
 
 #[test]
-#[ignore = "needs the same, and dpkg-dev"]
+#[ignore = "needs the programs of the recipes, and dpkg-dev"]
 fn the_recipes_work_after_the_package() {
     all_recipes_work(&Installation::by_package());
 }
