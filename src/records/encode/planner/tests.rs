@@ -1,7 +1,8 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::records::syntax::regions;
+use crate::records::span::Span;
+use crate::records::syntax::{Place, regions};
 use crate::testing::{Random, seeded};
 
 fn plan_of(text: &str, level: u8) -> Plan {
@@ -33,6 +34,28 @@ fn a_plan_names_each_columns_form_and_prediction() {
         "column 5: plain\n",
     );
     assert_eq!(plan_of(&text, 6).to_string(), expected);
+}
+
+#[test]
+fn an_extension_adds_no_column_that_nothing_leads_to() {
+    let text: String = (1000..5000)
+        .map(|id| format!("{id},x{}\n", id % 7))
+        .collect();
+    let mut plan = plan_of(&text, 6);
+    // The identifiers have one place in common, and each of the names has a place to itself.
+    let stray = |index: usize| {
+        let (start, is_name) = (8 * (index / 2), index % 2 == 1);
+        Field {
+            value: match is_name {
+                true => Span::new(start + 5, start + 7),
+                false => Span::new(start, start + 4),
+            },
+            place: Place::of(1, if is_name { index as u64 } else { 0 }),
+        }
+    };
+    let (strays, before): (Vec<_>, _) = ((0..400).map(stray).collect(), plan.columns.len());
+    assert!(extend(&mut plan, text.as_bytes(), &strays));
+    assert_eq!(plan.columns.len(), before + 1, "{plan}");
 }
 
 proptest! {
