@@ -8,24 +8,15 @@
 //! read it whole, and to follow it flush by flush. With `memory`, it writes and follows ten million
 //! lines, and prints the peak of resident memory after each million, in KiB. That needs Linux.
 
+mod timing;
+
 use std::collections::VecDeque;
 use std::error::Error;
 use std::io::{self, ErrorKind, Read, Write};
-use std::time::{Duration, Instant};
 use std::{env, fs};
 
 use gz_like::{Decoder, Encoder, Options};
-
-/// The seconds of the fastest pass within a second, or of three.
-fn fastest(mut pass: impl FnMut() -> io::Result<()>) -> io::Result<f64> {
-    let (start, mut times) = (Instant::now(), Vec::new());
-    while times.len() < 3 || start.elapsed() < Duration::from_secs(1) {
-        let start = Instant::now();
-        pass()?;
-        times.push(start.elapsed().as_secs_f64());
-    }
-    Ok(times.into_iter().fold(f64::MAX, f64::min))
-}
+use timing::fastest;
 
 /// The archive, and its length after each flush.
 fn write(pieces: &[Vec<u8>]) -> io::Result<(Vec<u8>, Vec<usize>)> {
@@ -94,7 +85,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         let reading = fastest(|| Decoder::new(&archive[..]).read_exact(&mut restored))?;
         assert!(restored == log, "the log came back changed");
         restored.fill(0);
-        let following = fastest(|| {
+        let following = fastest::<io::Error>(|| {
             let (mut decoder, mut start, mut done) = (Decoder::new(Growing(&[])), 0, 0);
             for (piece, &end) in pieces.iter().zip(&ends) {
                 decoder.get_mut().0 = &archive[start..end];

@@ -2,24 +2,15 @@
 //!
 //! Usage: cargo bench --bench messages -- DICTIONARY FILE...
 
+mod timing;
+
 use std::error::Error;
-use std::time::{Duration, Instant};
 use std::{env, fs};
 
 use gz_like::{Dictionary, Options, Pipeline};
+use timing::fastest;
 
 const MESSAGE: usize = 1 << 10;
-
-/// The seconds of the fastest pass within a second.
-fn fastest(mut pass: impl FnMut() -> Result<(), gz_like::Error>) -> Result<f64, gz_like::Error> {
-    let (start, mut best) = (Instant::now(), Duration::MAX);
-    while start.elapsed() < Duration::from_secs(1) {
-        let start = Instant::now();
-        pass()?;
-        best = best.min(start.elapsed());
-    }
-    Ok(best.as_secs_f64())
-}
 
 fn main() -> Result<(), Box<dyn Error>> {
     let paths = env::args().skip(1).filter(|word| word != "--bench");
@@ -36,7 +27,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     for level in [1, 6, 9] {
         let options = Options::new().level(level).dictionary(&dictionary);
         let (mut archives, mut restored) = (vec![Vec::new(); messages.len()], Vec::new());
-        let compressing = fastest(|| {
+        let compressing = fastest::<gz_like::Error>(|| {
             for (message, archive) in messages.iter().zip(&mut archives) {
                 *archive = gz_like::compress(message, &options)?;
             }
