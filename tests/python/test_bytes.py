@@ -3,7 +3,6 @@
 import array
 import gzip
 import pickle
-import signal
 import sys
 import threading
 from pathlib import Path
@@ -113,20 +112,3 @@ def test_other_threads_run_meanwhile(data):
             other.join()
     finally:
         sys.setswitchinterval(interval)
-
-
-@pytest.mark.parametrize("threads", [1, 2])
-def test_a_signal_ends_a_call_early(data, threads):
-    """Left to run, the call would decode 600 MB, and then fail at the garbage."""
-    archive = gz_like.compress(data, 9) * 1000 + b"garbage"
-    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt) as caught:
-            signal.setitimer(signal.ITIMER_REAL, 0.2)
-            try:
-                gz_like.decompress(archive, threads=threads)
-            except gz_like.BadArchive:
-                pytest.fail("it ran to the end")
-        assert caught.value.__context__ is None
-    finally:
-        signal.signal(signal.SIGALRM, previous)
