@@ -34,7 +34,7 @@ pub fn copy_in_steps<T: Copy, const STEP: usize>(
     }
 }
 
-/// Fills `values` with copies of their first `period`.
+/// Fills `values` with copies of their first `period`, which must be at least 1.
 pub fn repeat_pattern<T: Copy>(values: &mut [T], mut period: usize) {
     while period < values.len() {
         values.copy_within(..period.min(values.len() - period), period);

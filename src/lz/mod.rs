@@ -48,7 +48,7 @@ pub struct Match {
 }
 
 impl Match {
-    /// A match may start earlier than its key did, though not before `anchor`.
+    /// Moves the start back while the letters still match, but not before `anchor`.
     #[inline(always)]
     fn extended_back<T: Eq>(mut self, letters: &[T], anchor: usize) -> Self {
         while self.start > anchor.max(self.distance)

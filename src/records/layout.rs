@@ -142,6 +142,7 @@ impl Column {
             self.source.map(|source| source.column),
         ]
     }
+
     pub fn whole_values(&self) -> bool {
         self.numbers
             .as_ref()

@@ -40,9 +40,9 @@ pub fn wide_len(bytes: &[u8]) -> usize {
 
 /// Undoes [`narrow`], which must give `len` bytes. An odd last one is left for the caller to set.
 ///
-/// The units take the place of the narrow bytes, since the memory budget has no room for a second
-/// buffer beside the largest that a block may have. Those bytes first move up by one for each unit,
-/// so that none is overwritten before it is read.
+/// The units overwrite the narrow bytes if their buffer has room, since the memory budget allows no
+/// second buffer beside the largest that a block may have. Those bytes first move up by one for each
+/// unit, so that none is overwritten before it is read.
 pub fn widen(narrow: Buffer<u8>, big_endian: bool, len: usize) -> Result<Buffer<u8>, Corrupt> {
     const MISFIT: &str = "the records do not add up to the block's units";
     let (units, narrow_len) = (len / 2, narrow.len());

@@ -16,7 +16,6 @@ fn size(original: impl AsRef<[u8]>) -> usize {
 #[track_caller]
 fn assert_within(percent: usize, name: &str, original: &str, plainer_size: usize) {
     let found = size(original);
-
     assert!(
         100 * found <= (100 + percent) * plainer_size,
         "{name}: {found} for {plainer_size}"

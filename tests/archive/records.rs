@@ -206,7 +206,7 @@ fn records_as_people_save_them_are_within_a_tenth() {
         ("CRLF", clean.replace('\n', "\r\n").into()),
         ("CR", clean.replace('\n', "\r").into()),
         (
-            "spaces behind commas",
+            "spaces after commas",
             table(8, ROWS, ", ", str::to_owned).into(),
         ),
         ("a BOM", format!("\u{feff}{clean}").into()),

@@ -72,7 +72,6 @@ fn inputs_that_make_naive_searches_quadratic() {
         return;
     };
     for ((name, _), &count) in inputs.iter().zip(&counts) {
-        println!("{name}: {count}");
         assert!(
             count < 3 * counts[0],
             "{name}: {count}, prose: {}",

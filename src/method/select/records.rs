@@ -135,8 +135,8 @@ fn words_may_win(
     // the block. With block sorting they can.
     let columns_percent = 100 - 100 * encoded.anatomy.strings_len() / coded_len;
     let (part_len, credit) = match settings.level {
-        // Columns are still learning when a part ends, so they do better on the whole block, and
-        // the more so the more of the code is theirs.
+        // Columns are still learning when a part ends, so they do better on the whole block. The
+        // larger their share of the code, the more credit they get for that.
         3..=6 if columns_percent <= MAX_COLUMNS_PERCENT => (len / TRIAL_PARTS, columns_percent),
         7.. => (len / SORTED_TRIAL_PARTS, 0),
         _ => return false,

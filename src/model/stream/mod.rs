@@ -9,7 +9,8 @@
 //!
 //! Each group is predicted from the one before it. `rows` picks the coder: `counted` has one range
 //! coder, for short inputs, and `laned` interleaves up to 32, with the `contexts` that the encoder
-//! has chosen. `guided` is a counted table for the `live` method, which has a single decoder.
+//! has chosen. `guided` is a counted table that is faster to search where one range decoder runs
+//! alone, as in `live`.
 
 mod contexts;
 mod counted;

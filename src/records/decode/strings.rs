@@ -28,10 +28,10 @@ struct Request {
     text: u8,
 }
 
-/// The strings that a batch needs. Each field has two places, for its piece and then for its value.
+/// The strings that a batch needs. Each field has two slots, for its piece and then for its value.
 #[derive(Zeroable)]
 pub struct Requests {
-    /// A bit for each place that needs a string.
+    /// A bit for each slot that needs a string.
     is_asked: [u64; 2 * MAX_CELLS / 64],
     of_fields: Array<[Request; 2]>,
 }
@@ -48,9 +48,9 @@ impl Requests {
     }
 
     #[inline(always)]
-    fn ask(&mut self, place: usize, request: Request) {
-        self.is_asked[place / 64] |= 1 << (place % 64);
-        self.of_fields[place / 2][place % 2] = request;
+    fn ask(&mut self, slot: usize, request: Request) {
+        self.is_asked[slot / 64] |= 1 << (slot % 64);
+        self.of_fields[slot / 2][slot % 2] = request;
     }
 }
 
@@ -74,11 +74,11 @@ impl Texts {
     ) -> Result<(), Corrupt> {
         with_simd!(simd => {
             for word in 0..(2 * fields).div_ceil(64) {
-                let mut places = std::mem::take(&mut requests.is_asked[word]);
-                while places != 0 {
-                    let place = 64 * word + places.trailing_zeros() as usize;
-                    places &= places - 1;
-                    let Request { template, text } = requests.of_fields[place / 2][place % 2];
+                let mut slots = std::mem::take(&mut requests.is_asked[word]);
+                while slots != 0 {
+                    let slot = 64 * word + slots.trailing_zeros() as usize;
+                    slots &= slots - 1;
+                    let Request { template, text } = requests.of_fields[slot / 2][slot % 2];
                     let string = next_string(simd, bytes, &mut self.0[usize::from(text)])?;
                     templates[template as usize] = Template::plain(string);
                 }

@@ -121,11 +121,11 @@ impl NumeralReader {
         numbers: &mut [Option<Number>],
     ) -> usize {
         let last = *last;
-        for (count, (&value, placeholder)) in values.iter().zip(numbers).enumerate() {
+        for (count, (&value, number)) in values.iter().zip(numbers).enumerate() {
             let Some(Number { value, scale }) = self.read_as(&last, bytes, value) else {
                 return count;
             };
-            *placeholder = Some(Number { value, scale });
+            *number = Some(Number { value, scale });
         }
         values.len()
     }
